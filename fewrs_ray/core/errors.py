@@ -1,0 +1,63 @@
+"""The errors that a user can act on, and the phrases that they share."""
+
+import difflib
+from collections.abc import Iterable
+from numbers import Integral
+
+
+class FewrsError(Exception):
+    """A run could not be completed. The message says why and what to do."""
+
+
+class InputError(FewrsError, ValueError):
+    """The data, an option or a user's function is at fault."""
+
+
+class Cancelled(FewrsError):
+    """The run was stopped on request."""
+
+
+def quoted(text: object, limit: int = 60) -> str:
+    """A user's text, shortened and with control characters escaped."""
+    text = str(text)
+    return repr(text if len(text) <= limit else text[:limit] + "...")
+
+
+def listed(values: Iterable[object], limit: int = 12) -> str:
+    names = list(values)
+    more = f" and {len(names) - limit:,} more" if len(names) > limit else ""
+    return ", ".join(quoted(name) for name in names[:limit]) + more
+
+
+def counted(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def in_bytes(size: float) -> str:
+    for unit, scale in (("TB", 1e12), ("GB", 1e9), ("MB", 1e6), ("kB", 1e3)):
+        if size >= scale:
+            return f"{size / scale:,.1f} {unit}"
+    return f"{size:.0f} bytes"
+
+
+def unknown(what: str, name: object, known: Iterable[str], place: str = "") -> InputError:
+    choices = list(known)
+    by_lower_case = {choice.lower(): choice for choice in choices}
+    nearest = difflib.get_close_matches(str(name)[:200].lower(), by_lower_case, n=1)
+    guess = f" Did you mean {quoted(by_lower_case[nearest[0]])}?" if nearest else ""
+    opening = f"{place}: unknown" if place else "Unknown"
+    return InputError(f"{opening} {what} {quoted(name)}.{guess} Choose from {listed(choices)}.")
+
+
+def require_choice(what: str, value: object, choices: Iterable[str]) -> None:
+    if value not in (known := list(choices)):
+        raise unknown(what, value, known)
+
+
+def require_whole(option: str, value: object, least: int, most: int | None = None) -> int:
+    if isinstance(value, Integral) and not isinstance(value, bool):
+        whole = int(value)
+        if whole >= least and (most is None or whole <= most):
+            return whole
+    span = f"of at least {least:,}" if most is None else f"from {least:,} to {most:,}"
+    raise InputError(f"{option} must be a whole number {span}, not {quoted(value)}.")

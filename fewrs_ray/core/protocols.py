@@ -1,0 +1,163 @@
+"""What a kind of data, a null model and a statistic must provide.
+
+A null model or a statistic is a small description: a name and options. Preparing it for one data
+set gives a sampler or an evaluator, which holds whatever all resamples share and travels to the
+workers once.
+"""
+
+import dataclasses
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, ClassVar, Self
+
+import numpy as np
+
+from fewrs_ray.core.arrays import Floats
+
+Tick = Callable[[], None]
+"""Called between pieces of long work. It raises when the run has been cancelled."""
+
+State = Any
+"""A chain's position. That of a built-in null is one array, which can be stored."""
+
+
+def no_tick() -> None:
+    """The tick of work that nobody can cancel."""
+
+
+class Dataset(ABC):
+    """Data of a built-in kind, which can be stored, uploaded and described."""
+
+    kind: ClassVar[str]
+    notes: tuple[str, ...]
+
+    @abstractmethod
+    def summary(self) -> dict[str, int]:
+        """The counts that say what was read."""
+
+    @abstractmethod
+    def to_arrays(self) -> dict[str, Any]:
+        """The whole content, as one-dimensional NumPy or Arrow arrays."""
+
+    @classmethod
+    @abstractmethod
+    def from_arrays(cls, arrays: Mapping[str, Any], notes: tuple[str, ...]) -> Self:
+        """Rebuild from Arrow arrays. They may come from anyone: raise ValueError if unsound."""
+
+    @abstractmethod
+    def write_text(self, stem: str) -> list[str]:
+        """Write files that this kind's reader reads back, and return their paths."""
+
+    def __repr__(self) -> str:
+        counts = ", ".join(f"{name}={count}" for name, count in self.summary().items())
+        return f"{type(self).__name__}({counts})"
+
+
+class Chain(ABC):
+    """One running Markov chain, changed in place."""
+
+    @abstractmethod
+    def advance(self, sweeps: float, rng: np.random.Generator, tick: Tick) -> int:
+        """Run reversibly, and return how many moves changed the data."""
+
+    @abstractmethod
+    def state(self) -> State: ...
+
+    @abstractmethod
+    def data(self) -> Any:
+        """The present resample. It may share memory with the chain."""
+
+
+class Sampler:
+    version: ClassVar[int] = 1
+    """Raise it when a seed stops giving the same resamples: stored runs check it."""
+
+    task_bytes: int = 0
+    """The most memory that one resample needs, beyond what tasks share."""
+
+
+class ExactSampler(Sampler, ABC):
+    @abstractmethod
+    def draw(self, rng: np.random.Generator) -> Any: ...
+
+
+class ChainSampler(Sampler, ABC):
+    default_sweeps: int
+    """It may depend only on what the null preserves, or the hub's guarantee is lost."""
+
+    @abstractmethod
+    def start(self, state: State | None) -> Chain:
+        """A chain at a copy of `state`, or at the observed data."""
+
+
+@dataclass(frozen=True)
+class Observed:
+    """The analyses of the observed data; for a search, the best ones, best first."""
+
+    names: Sequence[str]
+    values: Floats
+    scores: Floats | None = None
+    """Only a search has them, on the scale of its resamples' maxima."""
+    details: Mapping[str, Sequence[Any]] = field(default_factory=dict)
+    """Further columns of plain values, one value for each analysis."""
+    facts: Mapping[str, Any] = field(default_factory=dict)
+    notes: tuple[str, ...] = ()
+    next_score: float | None = None
+    """The best score that a search left off its list."""
+
+
+class Evaluator(ABC):
+    task_bytes: int = 0
+
+    @abstractmethod
+    def observe(self, data: Any, tick: Tick) -> Observed: ...
+
+    @abstractmethod
+    def evaluate(self, data: Any, tick: Tick) -> Floats:
+        """Every analysis of a fixed family, or the one maximum of a search."""
+
+
+class FixedFamily(Evaluator):
+    """Analyses whose names are known before any is computed."""
+
+    names: Sequence[str]
+
+    def observe(self, data: Any, tick: Tick) -> Observed:
+        return Observed(self.names, self.evaluate(data, tick))
+
+
+class Component:
+    """A null model or statistic. Those in the catalogue are dataclasses of plain options."""
+
+    name: ClassVar[str]
+    kind: ClassVar[str | None] = None
+    """The kind of data that it takes; None for any."""
+
+    def to_dict(self) -> dict[str, Any]:
+        options = dataclasses.asdict(self) if dataclasses.is_dataclass(self) else {}
+        return {"name": self.name, **options}
+
+    def describe(self) -> str:
+        """A phrase for reports: what a null preserves, or what a statistic measures."""
+        return self.name
+
+
+class NullModel(Component, ABC):
+    @abstractmethod
+    def prepare(self, data: Any) -> ExactSampler | ChainSampler: ...
+
+
+class Statistic(Component, ABC):
+    searched: ClassVar[bool] = False
+    """Whether a resample gives only the maximum over a family too large to store."""
+
+    @abstractmethod
+    def prepare(self, data: Any, null: NullModel, alternative: str) -> Evaluator:
+        """Only a search needs `alternative`: a fixed family is turned round by inference."""
+
+    def baselines(
+        self, facts: Mapping[str, Any], maxima: Floats, alpha: float, alternative: str
+    ) -> dict[str, float]:
+        """The thresholds that other methods would take from the same resamples."""
+        return {}

@@ -1,0 +1,1 @@
+"""Graphs with coloured nodes: the data type, readers, null models and statistics."""

@@ -1,0 +1,111 @@
+"""The swap chain behind both graph nulls."""
+
+import math
+
+import numpy as np
+
+from fewrs_ray.core.arrays import Int32s, Ints, frozen, offsets_of
+from fewrs_ray.core.protocols import Chain, ChainSampler, Tick
+from fewrs_ray.graphs import kernels
+from fewrs_ray.graphs.data import Graph
+from fewrs_ray.native.multiset import empty_multiset, multiset_bytes
+from fewrs_ray.native.random import generator_state
+
+_STEPS_BETWEEN_TICKS = 1 << 21
+_LEAST_DEFAULT_STEPS = 5_000
+
+
+class SwapSampler(ChainSampler):
+    """Exchanges the nodes of two edge ends of one class: any two, or two of one colour."""
+
+    def __init__(self, graph: Graph, *, within_colour: bool, simple: bool) -> None:
+        self.simple = simple
+        n_edges = len(graph.edges)
+        if within_colour:
+            edges, self.classes = _order_by_colour_pair(graph)
+            self.graph = graph.with_edges(edges)
+        else:
+            one = np.zeros(1, np.int64)
+            self.graph, self.classes = graph, _end_classes(one, one, np.array([n_edges]))
+        self.highest_degree = int(graph.degrees.max())
+        self.default_sweeps = max(
+            math.ceil(math.log(n_edges)), math.ceil(_LEAST_DEFAULT_STEPS / n_edges)
+        )
+        self.task_bytes = 8 * (n_edges + kernels.DRAWN_SIZE) + multiset_bytes(n_edges)
+
+    def start(self, state: Int32s | None) -> Chain:
+        return _SwapChain(self, self.graph.edges if state is None else state)
+
+
+class _SwapChain(Chain):
+    def __init__(self, sampler: SwapSampler, ends: Int32s) -> None:
+        self.sampler = sampler
+        self.ends = ends.flatten()
+        self.node_bits = len(sampler.graph.colours).bit_length()
+        self.table = empty_multiset(len(self.ends) // 2, 2 * self.node_bits, sampler.highest_degree)
+        kernels.count_edges(self.ends, self.table, self.node_bits)
+
+    def advance(self, sweeps: float, rng: np.random.Generator, tick: Tick) -> int:
+        steps = math.ceil(sweeps * len(self.ends) / 2)
+        generator, scratch = generator_state(rng), np.zeros(kernels.DRAWN_SIZE, np.int64)
+        made = 0
+        for done in range(0, steps, _STEPS_BETWEEN_TICKS):
+            tick()
+            made += kernels.swap_ends(
+                self.ends,
+                self.table,
+                self.node_bits,
+                self.sampler.classes,
+                self.sampler.simple,
+                min(_STEPS_BETWEEN_TICKS, steps - done),
+                generator,
+                scratch,
+            )
+        return made
+
+    def state(self) -> Int32s:
+        return self.ends
+
+    def data(self) -> Graph:
+        return self.sampler.graph.with_edges(self.ends.reshape(-1, 2))
+
+
+def _order_by_colour_pair(graph: Graph) -> tuple[Int32s, kernels.EndClasses]:
+    """The edges with the lower colour first, in blocks of one pair of colours."""
+    n_colours = len(graph.colour_names)
+    # NumPy sorts keys of 16 bits or fewer by radix.
+    colours = graph.colours.astype(np.min_scalar_type(n_colours**2))
+    first, second = colours[graph.edges[:, 0]], colours[graph.edges[:, 1]]
+    pairs = np.minimum(first, second) * n_colours + np.maximum(first, second)
+    order = np.argsort(pairs, kind="stable")
+    edges, reversed_edges, pairs = graph.edges.take(order, 0), (first > second)[order], pairs[order]
+    edges[reversed_edges] = edges[reversed_edges, ::-1]
+    starts = np.flatnonzero(np.r_[True, pairs[1:] != pairs[:-1]])
+    lower, higher = np.divmod(pairs[starts].astype(np.int64), n_colours)
+    return edges, _end_classes(lower, higher, np.diff(starts, append=len(edges)))
+
+
+def _end_classes(lower: Ints, higher: Ints, block_sizes: Ints) -> kernels.EndClasses:
+    """A block of one class is one run of ends; a mixed block is two that interleave."""
+    mixed, first_end = lower != higher, 2 * offsets_of(block_sizes)[:-1]
+    run_class = np.r_[lower, higher[mixed]]
+    order = np.argsort(run_class, kind="stable")
+    run_class = run_class[order]
+    position = np.r_[first_end, first_end[mixed] + 1][order]
+    stride = np.r_[1 + mixed, 1 + mixed[mixed]][order]
+    numbers = offsets_of(np.r_[block_sizes * (2 - mixed), block_sizes[mixed]][order])
+
+    runs = np.empty((len(order), kernels.RUN_FIELDS), np.int64)
+    runs[:, kernels.RUN_STOP] = numbers[1:]
+    runs[:, kernels.RUN_BASE] = position - numbers[:-1] * stride
+    runs[:, kernels.RUN_STRIDE] = stride
+    class_start = numbers[np.searchsorted(run_class, run_class, "left")]
+    class_stop = numbers[np.searchsorted(run_class, run_class, "right")]
+    runs[:, kernels.CLASS_START] = class_start
+    runs[:, kernels.CLASS_SIZE] = class_stop - class_start
+
+    # Sixteen entries a run make it rare to step past the run that the guide names.
+    n_ends = int(numbers[-1])
+    shift = (n_ends // min(16 * len(runs) + 256, 1 << 22)).bit_length()
+    guide = np.searchsorted(numbers[1:], np.arange(0, n_ends, 1 << shift), "right")
+    return kernels.EndClasses(frozen(runs, np.int64), frozen(guide, np.int64), shift)

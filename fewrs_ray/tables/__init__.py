@@ -1,0 +1,1 @@
+"""Tables with a yes/no target: the data type, readers, null model and subgroup search."""

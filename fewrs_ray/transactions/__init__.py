@@ -1,0 +1,1 @@
+"""Baskets of items: the data type, readers, null models and statistics."""
