@@ -1,0 +1,69 @@
+"""The statistic for tables."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, ClassVar
+
+from fewrs_ray.core.arrays import Floats
+from fewrs_ray.core.errors import InputError, quoted, require_whole
+from fewrs_ray.core.protocols import Evaluator, NullModel, Statistic
+
+if TYPE_CHECKING:
+    from fewrs_ray.tables.data import Table
+
+
+@dataclass(frozen=True, kw_only=True)
+class Subgroups(Statistic):
+    """Searches every conjunction of conditions for rows with unusually many positives."""
+
+    name: ClassVar[str] = "subgroups"
+    kind: ClassVar[str] = "table"
+    searched: ClassVar[bool] = True
+
+    depth: int = 2
+    """The most conditions in a subgroup."""
+    cuts: int = 4
+    """The number of quantiles at which a column of numbers or times is cut."""
+    top: int = 100
+    """The most subgroups to list."""
+    all_variants: bool = False
+    """List every description of the same rows, not only the shortest."""
+
+    def __post_init__(self) -> None:
+        for option, most in (("depth", 32), ("cuts", 1_000), ("top", 1_000_000)):
+            object.__setattr__(self, option, require_whole(option, getattr(self, option), 1, most))
+        if not isinstance(self.all_variants, bool):
+            raise InputError(
+                f"all_variants must be true or false, not {quoted(self.all_variants)}."
+            )
+
+    def describe(self) -> str:
+        conditions = "one condition" if self.depth == 1 else f"up to {self.depth} conditions"
+        return f"the quality of subgroups of {conditions}"
+
+    def prepare(self, data: "Table", null: NullModel, alternative: str) -> Evaluator:
+        from fewrs_ray.tables.evaluator import SubgroupEvaluator
+
+        return SubgroupEvaluator(
+            data,
+            depth=self.depth,
+            cuts=self.cuts,
+            top=self.top,
+            all_variants=self.all_variants,
+            alternative=alternative,
+        )
+
+    def baselines(
+        self, facts: Mapping[str, Any], maxima: Floats, alpha: float, alternative: str
+    ) -> dict[str, float]:
+        """The conditional bound of FSR (Pellegrina and Vandin), which is one-sided.
+
+        A two-sided search spends half of alpha on each side and takes the higher bound.
+        """
+        rate, rows, widest = facts["overall_rate"], facts["rows"], facts["widest_condition"]
+        rates = {"greater": [rate], "less": [1 - rate], "two-sided": [rate, 1 - rate]}[alternative]
+        log_odds = math.log(4 * len(rates) / alpha)
+        of_mean = math.sqrt(min(0.5, 2 * widest) * log_odds / (len(maxima) * rows))
+        variance = max((1 - mu) * min(mu, widest) for mu in rates)
+        return {"fsr": float(maxima.mean()) + of_mean + math.sqrt(2 * log_odds * variance / rows)}
