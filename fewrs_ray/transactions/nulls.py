@@ -1,0 +1,57 @@
+"""The null models for transactions."""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, ClassVar
+
+from fewrs_ray.core.protocols import ChainSampler, ExactSampler, NullModel
+
+if TYPE_CHECKING:
+    from fewrs_ray.transactions.data import Transactions
+
+
+@dataclass(frozen=True, kw_only=True)
+class GMMT(NullModel):
+    """Uniform over the 0/1 matrices with the same row and column sums."""
+
+    name: ClassVar[str] = "gmmt"
+    kind: ClassVar[str] = "transactions"
+
+    def describe(self) -> str:
+        return "every row's length and every item's support"
+
+    def prepare(self, data: "Transactions") -> ChainSampler:
+        from fewrs_ray.transactions.gmmt import MatrixSampler
+
+        return MatrixSampler(data)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Alice(NullModel):
+    """Uniform over the bags of rows that also keep how lengths and supports go together."""
+
+    name: ClassVar[str] = "alice"
+    kind: ClassVar[str] = "transactions"
+
+    def describe(self) -> str:
+        return "row lengths, item supports, and the number of ones for each length and support"
+
+    def prepare(self, data: "Transactions") -> ChainSampler:
+        from fewrs_ray.transactions.alice import BagSampler
+
+        return BagSampler(data)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Independent(NullModel):
+    """Puts each item in as many rows as before, chosen at random."""
+
+    name: ClassVar[str] = "independent"
+    kind: ClassVar[str] = "transactions"
+
+    def describe(self) -> str:
+        return "every item's support"
+
+    def prepare(self, data: "Transactions") -> ExactSampler:
+        from fewrs_ray.transactions.independent import ColumnShuffler
+
+        return ColumnShuffler(data)

@@ -1,0 +1,119 @@
+"""The statistics of transactions: how many itemsets are frequent, and which stand out."""
+
+import math
+from dataclasses import dataclass
+from fractions import Fraction
+from numbers import Real
+from typing import TYPE_CHECKING, ClassVar
+
+from fewrs_ray.core.errors import InputError, counted, quoted, require_choice, require_whole
+from fewrs_ray.core.protocols import Evaluator, NullModel, Statistic
+
+if TYPE_CHECKING:
+    from fewrs_ray.transactions.data import Transactions
+
+_MOST_LISTED = 100_000
+
+
+@dataclass(frozen=True, kw_only=True)
+class _ItemsetStatistic(Statistic):
+    kind: ClassVar[str] = "transactions"
+
+    min_support: float | None = None
+    """The share of rows that must hold an itemset, read as the decimal that was typed."""
+    min_count: int | None = None
+    """The same as a number of rows."""
+    budget: int = 30_000_000_000
+    """The most steps that mining one data set may take. A step is roughly a nanosecond."""
+
+    def __post_init__(self) -> None:
+        if (self.min_support is None) == (self.min_count is None):
+            raise InputError(
+                "Give either min_support (--min-support), a share of the rows, "
+                "or min_count (--min-count), a number of rows."
+            )
+        if self.min_support is None:
+            self._keep_whole("min_count")
+        else:
+            object.__setattr__(self, "min_support", _require_share(self.min_support))
+        self._keep_whole("budget", 2**53)
+
+    def _keep_whole(self, option: str, most: int | None = None) -> None:
+        object.__setattr__(self, option, require_whole(option, getattr(self, option), 1, most))
+
+    def _least_rows(self, data: "Transactions") -> int:
+        if self.min_count is None:
+            return math.ceil(Fraction(str(self.min_support)) * data.n_rows)
+        if self.min_count > data.n_rows:
+            raise InputError(
+                f"min_count (--min-count) is {self.min_count:,}, but the data has only "
+                f"{counted(data.n_rows, 'row')}. Lower it."
+            )
+        return self.min_count
+
+    def _where(self) -> str:
+        if self.min_support is None:
+            return f"in at least {counted(self.min_count or 0, 'row')}"
+        return f"in at least {100 * self.min_support:.10g}% of the rows"
+
+
+def _require_share(value: object) -> float:
+    if isinstance(value, Real) and not isinstance(value, bool) and not value <= 0 and value <= 1:
+        # By way of the text, so that a 32-bit 0.07 stays 0.07.
+        return float(Fraction(str(value)))
+    raise InputError(
+        f"min_support (--min-support) is a share of the rows, above 0 and at most 1, not "
+        f"{quoted(value)}. For a number of rows, use min_count (--min-count)."
+    )
+
+
+@dataclass(frozen=True, kw_only=True)
+class FrequentItemsets(_ItemsetStatistic):
+    """The number of frequent itemsets, in all or for each size from 1 to 10."""
+
+    name: ClassVar[str] = "itemsets"
+
+    by_size: bool = False
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if not isinstance(self.by_size, bool):
+            raise InputError(f"by_size must be true or false, not {quoted(self.by_size)}.")
+
+    def describe(self) -> str:
+        return f"the number of itemsets {'of each size ' if self.by_size else ''}{self._where()}"
+
+    def prepare(self, data: "Transactions", null: NullModel, alternative: str) -> Evaluator:
+        from fewrs_ray.transactions.counting import ItemsetCounter
+
+        return ItemsetCounter(data, self._least_rows(data), self.budget, by_size=self.by_size)
+
+
+@dataclass(frozen=True, kw_only=True)
+class EachItemset(_ItemsetStatistic):
+    """How far each frequent itemset's support lies above what the margins predict."""
+
+    name: ClassVar[str] = "each_itemset"
+    searched: ClassVar[bool] = True
+
+    top: int = 100
+    """How many itemsets to report. It does not change the threshold."""
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        self._keep_whole("top", _MOST_LISTED)
+
+    def describe(self) -> str:
+        return f"the support of each itemset {self._where()}, against its expected support"
+
+    def prepare(self, data: "Transactions", null: NullModel, alternative: str) -> Evaluator:
+        require_choice("alternative", alternative, ("greater", "less", "two-sided"))
+        if alternative != "greater":
+            raise InputError(
+                f"Each itemset cannot be tested with the alternative {quoted(alternative)}: only "
+                "frequent itemsets are searched, so those that are too rare would be missed. "
+                "Use 'greater'."
+            )
+        from fewrs_ray.transactions.ranking import ItemsetRanker
+
+        return ItemsetRanker(data, null, self._least_rows(data), self.budget, self.top)
