@@ -18,8 +18,12 @@ Pointer = Any
 LANES = 4
 """Words in a vector. Bitsets are padded to a whole number of vectors."""
 
+LINE_WORDS = 8
+"""Words in a cache line."""
+
 _WORD, _INT32 = ir.IntType(64), ir.IntType(32)
 _VECTOR = ir.VectorType(_WORD, LANES)
+_LINE = ir.VectorType(_WORD, LINE_WORDS)
 
 
 def _call(builder: Any, name: str, result: Any, *arguments: Any) -> Any:
@@ -136,10 +140,9 @@ def _broadcast(builder: Any, word: Any, vector: Any) -> Any:
 @_operation()
 def matching_words(_: Any, builder: Any, line: Any, mask: Any, wanted: Any) -> Any:
     """One bit for each of eight words: whether `word & mask == wanted`."""
-    vector = ir.VectorType(_WORD, 8)
-    masked = builder.and_(_load(builder, line, vector), _broadcast(builder, mask, vector))
-    equal = builder.icmp_unsigned("==", masked, _broadcast(builder, wanted, vector))
-    return builder.zext(builder.bitcast(equal, ir.IntType(8)), _WORD)
+    masked = builder.and_(_load(builder, line, _LINE), _broadcast(builder, mask, _LINE))
+    equal = builder.icmp_unsigned("==", masked, _broadcast(builder, wanted, _LINE))
+    return builder.zext(builder.bitcast(equal, ir.IntType(LINE_WORDS)), _WORD)
 
 
 @_operation()
@@ -153,6 +156,28 @@ def count_common(
         counts = _call(builder, f"llvm.ctpop.v{LANES}i64", _VECTOR, builder.and_(a, b))
         builder.store(builder.add(builder.load(total), builder.shl(counts, by)), total)
     return _call(builder, f"llvm.vector.reduce.add.v{LANES}i64", _WORD, builder.load(total))
+
+
+@_operation(types.none)
+def count_columns(
+    context: Any, builder: Any, matrix: Any, triples: Any, start: Any, stop: Any, totals: Any
+) -> Any:
+    """For eight columns c, the sum of `popcount(matrix[row + c] & mask) << shift`.
+
+    The sum is over those of the (row, mask, shift) triples from `start` to `stop`.
+    """
+    total = cgutils.alloca_once_value(builder, _LINE(None))
+    first, last = (builder.mul(index, _WORD(3)) for index in (start, stop))
+    with cgutils.for_range_slice(builder, first, last, _WORD(3)) as (index, __):
+        triple = builder.gep(triples, [index])
+        row, mask, shift = (builder.load(builder.gep(triple, [_WORD(i)])) for i in range(3))
+        words = _load(builder, builder.gep(matrix, [row]), _LINE)
+        common = builder.and_(words, _broadcast(builder, mask, _LINE))
+        counts = _call(builder, f"llvm.ctpop.v{LINE_WORDS}i64", _LINE, common)
+        weighted = builder.shl(counts, _broadcast(builder, shift, _LINE))
+        builder.store(builder.add(builder.load(total), weighted), total)
+    builder.store(builder.load(total), builder.bitcast(totals, _LINE.as_pointer()), align=8)
+    return context.get_dummy_value()
 
 
 def _move_bits(context: Any, builder: Any, word: Any, mask: Any, gather: bool) -> Any:
