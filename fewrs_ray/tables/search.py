@@ -45,9 +45,9 @@ class Search:
             "kept": (n_conditions,),
             "hits": (n_conditions, kernels.CONDITIONS + language.depth),
         }
-        to_count = 2 * n_rows + max(n_rows, min(8 * n_rows, _INDEX_BUFFER_BYTES))
+        to_count = 2 * n_rows + max(2 * n_rows, min(8 * n_rows, _INDEX_BUFFER_BYTES))
         if language.unit_starts is not None:
-            to_count += 4 * n_rows + 12 * n_units
+            to_count += 3 * n_rows + 12 * n_units
         self.task_bytes = 8 * sum(map(math.prod, self.shapes.values())) + to_count + _HEADER_BYTES
 
     def best(self, target: Flags, tick: Tick) -> int:
