@@ -1,8 +1,10 @@
 """The errors that a user can act on, and the phrases that they share."""
 
 import difflib
+import math
+import re
 from collections.abc import Iterable
-from numbers import Integral
+from numbers import Integral, Real
 
 
 class FewrsError(Exception):
@@ -61,3 +63,26 @@ def require_whole(option: str, value: object, least: int, most: int | None = Non
             return whole
     span = f"of at least {least:,}" if most is None else f"from {least:,} to {most:,}"
     raise InputError(f"{option} must be a whole number {span}, not {quoted(value)}.")
+
+
+def require_number(option: str, value: object, above: float, below: float) -> float:
+    """Both ends are excluded."""
+    if isinstance(value, Real) and not isinstance(value, bool) and above < value < below:  # type: ignore[operator]
+        return float(value)
+    raise InputError(
+        f"{option} must be a number above {above:g} and below {below:g}, not {quoted(value)}."
+    )
+
+
+def require_flag(option: str, value: object) -> None:
+    if not isinstance(value, bool):
+        raise InputError(f"{option} must be true or false, not {quoted(value)}.")
+
+
+def require_size(option: str, value: object) -> int:
+    """Bytes, from a number or from text such as `4GB` or `512 MiB`."""
+    found = re.fullmatch(r"(\d{1,18}(?:\.\d*)?) ?(?:([kmgt])(i?))?b?", str(value).lower())
+    if not found or not float(found[1]):
+        raise InputError(f"{option} must be a size such as 500MB or 4GB, not {quoted(value)}.")
+    power = " kmgt".index(found[2] or " ")
+    return math.ceil(float(found[1]) * math.pow(1024 if found[3] else 1000, power))

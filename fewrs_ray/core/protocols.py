@@ -6,6 +6,7 @@ workers once.
 """
 
 import dataclasses
+import sys
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -105,6 +106,8 @@ class Observed:
     notes: tuple[str, ...] = ()
     next_score: float | None = None
     """The best score that a search left off its list."""
+    epsilon: float = sys.float_info.epsilon
+    """The precision in which the values were computed, which decides what a tie is."""
 
 
 class Evaluator(ABC):
@@ -135,7 +138,8 @@ class Component:
     """The kind of data that it takes; None for any."""
 
     def to_dict(self) -> dict[str, Any]:
-        options = dataclasses.asdict(self) if dataclasses.is_dataclass(self) else {}
+        described: Any = self
+        options = dataclasses.asdict(described) if dataclasses.is_dataclass(described) else {}
         return {"name": self.name, **options}
 
     def describe(self) -> str:

@@ -1,0 +1,1 @@
+"""Plan, execute, decide: runs a job on an engine and reduces it to a result."""

@@ -1,0 +1,77 @@
+"""Turns what a ledger holds into scores."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from fewrs_ray.core.arrays import Floats
+from fewrs_ray.core.errors import InputError, counted, listed
+from fewrs_ray.core.protocols import Observed
+from fewrs_ray.core.seeds import Role
+from fewrs_ray.inference import ties
+from fewrs_ray.inference.scores import TAU, Scale, scale_from_holdout, settle_normalisation
+from fewrs_ray.spec import Moments, Options
+from fewrs_ray.store.ledger import Ledger
+
+
+@dataclass(frozen=True)
+class Scoring:
+    scale: Scale
+    scores: Floats
+    """Those of the observed analyses."""
+    slack: Floats
+
+    def maxima(self, null_values: Floats) -> Floats:
+        maxima: Floats = self.scale.scores(null_values).max(axis=1)
+        return maxima
+
+
+def normalisation_of(options: Options, observed: Observed) -> str:
+    if observed.scores is not None:
+        return "none"
+    if options.known_mean is not None:
+        return "known"
+    return settle_normalisation(options.normalisation, len(observed.names), options.alternative)
+
+
+def holdout_size(options: Options, observed: Observed) -> int:
+    return options.holdout if normalisation_of(options, observed) in ("standard", "range") else 0
+
+
+def known_scale(options: Options, names: Sequence[str]) -> Scale | None:
+    if options.known_mean is None or options.known_std is None:
+        return None
+    mean = _one_each("known_mean", options.known_mean, names)
+    return Scale(options.alternative, mean, _one_each("known_std", options.known_std, names) + TAU)
+
+
+def score(options: Options, observed: Observed, ledger: Ledger) -> Scoring:
+    """The ledger must hold the holdout."""
+    if observed.scores is not None:
+        # A search has already turned its scores and maxima round.
+        slack = ties.slack(observed.scores, observed.epsilon)
+        return Scoring(Scale("greater"), observed.scores, slack)
+    scale = known_scale(options, observed.names) or Scale(options.alternative)
+    if size := holdout_size(options, observed):
+        normalisation = normalisation_of(options, observed)
+        holdout = ledger.values(Role.HOLDOUT, size)
+        scale = scale_from_holdout(options.alternative, normalisation, holdout)
+    slack = ties.slack(observed.values, observed.epsilon)
+    if np.ndim(scale.centre):
+        # A mirror image, or another analysis, ties only up to the rounding of the centre.
+        slack = slack + ties.slack(np.asarray(scale.centre), observed.epsilon)
+    return Scoring(scale, scale.scores(observed.values), slack / scale.spread)
+
+
+def _one_each(option: str, moments: Moments, names: Sequence[str]) -> Floats:
+    if isinstance(moments, Mapping):
+        if missing := [name for name in names if name not in moments]:
+            raise InputError(f"{option} has no value for {listed(missing)}. Give one for each.")
+        return np.array([moments[name] for name in names])
+    if isinstance(moments, Sequence) and len(moments) not in (1, len(names)):
+        raise InputError(
+            f"{option} has {counted(len(moments), 'value')}, and the number of analyses is "
+            f"{len(names):,}. Give one for each, or one for all."
+        )
+    return np.broadcast_to(moments, len(names))

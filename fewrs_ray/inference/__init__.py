@@ -1,0 +1,1 @@
+"""From the resamples' numbers to a decision. Arrays in, numbers out."""

@@ -1,0 +1,95 @@
+"""The outcome of a test."""
+
+import copy
+import dataclasses
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Self
+
+import numpy as np
+
+from fewrs_ray.core.arrays import Floats
+from fewrs_ray.store import files
+
+if TYPE_CHECKING:
+    from os import PathLike
+
+    import pandas as pd
+    import pyarrow as pa
+    from matplotlib.figure import Figure
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Result:
+    """Its fields are the keys of `to_dict()`, of `--json` and of the service's result."""
+
+    method: str
+    alpha: float
+    seed: int
+    n_resamples: int
+    rank: int
+    alternative: str
+    normalisation: str
+    holdout: int
+    stopped_early: bool
+    threshold: float | None
+    """On the scale of `score`. None when the run stopped early."""
+    null_maxima: Floats
+    analyses: list[dict[str, Any]]
+    significant: list[str]
+    baselines: dict[str, float]
+    mixing: dict[str, Any] | None
+    data: dict[str, int]
+    warnings: list[str]
+    provenance: dict[str, Any]
+
+    @classmethod
+    def from_dict(cls, content: Mapping[str, Any]) -> Self:
+        files.check_stamp(dict(content), "result", "This")
+        fields = {field.name: content[field.name] for field in dataclasses.fields(cls)}
+        fields["null_maxima"] = np.array(content["null_maxima"], np.float64)
+        return cls(**fields)
+
+    def to_dict(self) -> dict[str, Any]:
+        return copy.deepcopy(self._content())
+
+    def to_arrow(self) -> "pa.Table":
+        """One row for each analysis."""
+        from fewrs_ray.report.export import analyses_table
+
+        return analyses_table(self._content())
+
+    def to_pandas(self) -> "pd.DataFrame":
+        return self.to_arrow().to_pandas()
+
+    def to_csv(self, path: "str | PathLike[str]") -> None:
+        """One row for each analysis. No cell turns into a formula in a spreadsheet."""
+        from fewrs_ray.report.export import analyses_csv
+
+        files.write_text(Path(path), analyses_csv(self._content()))
+
+    def to_html(self, path: "str | PathLike[str]") -> None:
+        """Write the self-contained report."""
+        from fewrs_ray.report.html import report_html
+
+        files.write_text(Path(path), report_html(self._content()))
+
+    def plot(self) -> "Figure":
+        """The null distribution, with the threshold and what was observed."""
+        from fewrs_ray.report.plots import plot_result
+
+        return plot_result(self._content())
+
+    def __repr__(self) -> str:
+        from fewrs_ray.report.text import report_text
+
+        return report_text(self._content(), with_warnings=True)
+
+    def _repr_html_(self) -> str:
+        from fewrs_ray.report.html import notebook_html
+
+        return notebook_html(self._content())
+
+    def _content(self) -> dict[str, Any]:
+        return files.stamp("result") | vars(self) | {"null_maxima": self.null_maxima.tolist()}

@@ -1,0 +1,1 @@
+"""The versioned files of data sets and runs."""
