@@ -4,15 +4,13 @@ import dataclasses
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import pairwise
-from pathlib import Path
 from typing import TYPE_CHECKING, Any, ClassVar, Self
 
 import numpy as np
 import pyarrow as pa
 
 from fewrs_ray.core.arrays import Int32s, Ints, frozen, tally
-from fewrs_ray.core.columns import require_codes, strings
+from fewrs_ray.core.columns import require_codes, strings, write_csv
 from fewrs_ray.core.protocols import Dataset
 
 if TYPE_CHECKING:
@@ -97,11 +95,9 @@ class Transactions(Dataset):
             raise ValueError("a row holds an item twice")
 
     def write_text(self, stem: str) -> list[str]:
-        """One basket a line, its items separated by commas and quoted where they need it."""
-        import csv
-
-        path, names = Path(f"{stem}.csv"), np.array(self.item_names, object)
-        with path.open("w", encoding="utf-8", newline="") as file:
-            rows = (names[self.items[start:stop]] for start, stop in pairwise(self.offsets))
-            csv.writer(file, lineterminator="\n").writerows(rows)
-        return [str(path)]
+        """In long form, which no names can make ambiguous. An empty row has one empty item."""
+        sizes = np.diff(self.offsets)
+        rows = np.repeat(np.arange(1, self.n_rows + 1), np.maximum(sizes, 1))
+        items = np.insert(self.items, self.offsets[:-1][sizes == 0], len(self.item_names))
+        names = strings([*self.item_names, ""]).take(items)
+        return [write_csv(f"{stem}.csv", {"transaction": rows, "item": names})]

@@ -1,0 +1,216 @@
+"""Reading a graph and its nodes' colours."""
+
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+
+from fewrs_ray.core.arrays import Flags, Int32s
+from fewrs_ray.core.errors import InputError, counted, listed, quoted
+from fewrs_ray.graphs.data import Graph, edge_keys
+from fewrs_ray.graphs.read_edges import EndColumns, read_edge_file
+from fewrs_ray.graphs.read_labels import Labels, labels_of_attributes, read_labels
+from fewrs_ray.graphs.read_objects import read_graph_object
+from fewrs_ray.graphs.read_parts import Structure, renumber
+from fewrs_ray.text import cells
+from fewrs_ray.text.delimited import Options
+from fewrs_ray.text.files import InputFile, is_path, open_file
+from fewrs_ray.text.headers import NO_NUMBER
+
+
+def read_graph(
+    source: Any,
+    labels: Any = None,
+    *,
+    label_column: str | None = None,
+    merge_repeats: bool = False,
+    drop_unlabelled: bool = False,
+    source_column: str | None = None,
+    target_column: str | None = None,
+    separator: str | None = None,
+    header: bool | None = None,
+    label_header: bool | None = None,
+    encoding: str | None = None,
+    sheet: str | None = None,
+) -> Graph:
+    """Read an edge list, GML, GraphML or Matrix Market file, or a graph held in memory.
+
+    Each line or entry is one undirected edge.
+
+    Args:
+        source: A path, a NetworkX or igraph graph, an adjacency matrix, or a table of edges.
+        labels: A path, a dict from node to label, a label for each node in turn, or a table.
+        label_column: The column of the labels, or the node attribute, that holds the colours.
+        merge_repeats: Keep one edge between two nodes, however often and whichever way it is given.
+        drop_unlabelled: Leave out nodes that have no label, with their edges.
+        source_column: The column of each edge's first node.
+        target_column: The column of each edge's second node.
+        separator: One character, or comma, semicolon, tab, bar or space.
+        header: Whether the first row of the edges names the columns.
+        label_header: Whether the first row of the labels names the columns.
+        encoding: The text's encoding, such as cp1251.
+        sheet: The worksheet of an Excel file that holds the edges.
+    """
+    notes: list[str] = []
+    ends = EndColumns(source_column, target_column)
+    if is_path(source):
+        options = Options(separator=separator, header=header, encoding=encoding, sheet=sheet)
+        with open_file(source) as file:
+            graph = read_structure(file, options, ends, notes)
+    else:
+        graph = read_graph_object(source, ends, notes)
+    if not len(graph.edges):
+        raise InputError(f"{graph.name}: the graph has no edges. Give at least one.")
+
+    if labels is None:
+        found = labels_of_attributes(graph, label_column, notes)
+    else:
+        options = Options(separator=separator, header=label_header, encoding=encoding)
+        found = read_labels(labels, graph, label_column, options, notes)
+    if found is None:
+        notes.append("No labels were given, so all nodes have one colour. Give --labels.")
+        values = cells.take(cells.texts(["unlabelled"]), np.zeros(len(graph.nodes), np.int32))
+    else:
+        values = _attach(graph, found, drop_unlabelled, notes)
+
+    codes, distinct = cells.encode(values)
+    ranks, distinct = cells.in_order(distinct)
+    colour_names = tuple(distinct.to_pylist())
+    _describe_colours(colour_names, len(values), notes)
+    edges = _settle_repeats(graph, merge_repeats, notes)
+    return Graph(edges, ranks[codes], graph.nodes.cast(pa.string()), colour_names, tuple(notes))
+
+
+def read_structure(
+    file: InputFile, options: Options, ends: EndColumns, notes: list[str]
+) -> Structure:
+    if file.format not in ("gml", "graphml", "matrix-market"):
+        return read_edge_file(file, options, ends, notes)
+    from fewrs_ray.graphs.read_formats import read_gml, read_graphml, read_matrix_market
+
+    readers = {"gml": read_gml, "graphml": read_graphml, "matrix-market": read_matrix_market}
+    return readers[file.format](file, options.encoding, notes)
+
+
+def _attach(graph: Structure, labels: Labels, drop_unlabelled: bool, notes: list[str]) -> pa.Array:
+    """Make the labelled nodes the graph's nodes, and return their labels."""
+    nodes, values = _distinct_labels(labels)
+    numbers = cells.positions_in(graph.nodes, nodes)
+    if graph.may_have_header and _starts_with_header(graph.edges, numbers):
+        names = cells.take(graph.nodes, graph.edges[0]).to_pylist()
+        if not any(name.isdigit() for name in names):
+            notes.append(f"Read {listed(names)} as the header of the edges: neither has a label.")
+            numbers[graph.edges[0]] = 0
+            graph.edges, place = graph.edges[1:], graph.place
+            graph.place = lambda edge: place(edge + 1)
+    if np.any(unlabelled := numbers < 0):
+        if not drop_unlabelled or unlabelled.all():
+            raise _no_label(graph, labels, unlabelled)
+        kept = ~unlabelled[graph.edges].any(axis=1)
+        if not kept.any():
+            raise InputError(
+                f"{graph.name}: no edge joins two labelled nodes. Check that the labels "
+                "spell the nodes' names as the edges do."
+            )
+        notes.append(
+            f"Left out {counted(int(unlabelled.sum()), 'node')} with no label, "
+            f"and with them {counted(int(np.sum(~kept)), 'edge')}."
+        )
+        graph.edges = graph.edges[kept]
+    if not np.array_equal(numbers, np.arange(len(numbers))):
+        renumber(graph.edges, numbers)
+    graph.nodes = nodes
+    return values
+
+
+def _distinct_labels(labels: Labels) -> tuple[pa.Array, pa.Array]:
+    rows = np.flatnonzero(cells.lengths(labels.values) > 0)
+    nodes, values = cells.take(labels.nodes, rows), cells.take(labels.values, rows)
+    first, codes = cells.positions_in(nodes, nodes), cells.encode(values)[0]
+    if np.any(differs := codes != codes[first]):
+        row = int(differs.argmax())
+        raise InputError(
+            f"{labels.place(int(rows[row]))}: node {quoted(nodes[row])} is labelled "
+            f"{quoted(values[row])}, and earlier {quoted(values[first[row]])}. "
+            "Keep one label for each node."
+        )
+    is_first = first == np.arange(len(first))
+    return cells.select(nodes, is_first), cells.select(values, is_first)
+
+
+def _starts_with_header(edges: Int32s, numbers: Int32s) -> bool:
+    """The first line holds the only two names with no label, and they never come again."""
+    unlabelled = np.flatnonzero(numbers < 0)
+    if len(edges) < 2 or sorted(edges[0]) != unlabelled.tolist():
+        return False
+    return not any(np.any(edges[1:] == node) for node in unlabelled)
+
+
+def _no_label(graph: Structure, labels: Labels, unlabelled: Flags) -> InputError:
+    is_end = unlabelled[graph.edges.ravel()]
+    end = int(is_end.argmax())
+    node = graph.edges.ravel()[end] if is_end[end] else int(unlabelled.argmax())
+    is_own = labels.nodes is graph.nodes
+    place = labels.place(node) if is_own else graph.place(end // 2) if is_end[end] else graph.name
+    count = int(unlabelled.sum())
+    where = "" if is_own or labels.name == "The labels" else f" in {labels.name}"
+    others = f", nor have {counted(count - 1, 'other')}" if count > 1 else ""
+    remedy = "Label every node, or leave such nodes out with --drop-unlabelled."
+    if unlabelled.all() and not is_own:
+        remedy = (
+            f"The labels are for nodes such as {listed(labels.nodes[:3].to_pylist())}: "
+            "spell the names alike in both."
+        )
+    elif end < 2 and is_end[end] and graph.may_have_header:
+        remedy += " If that line names the columns, give --header."
+    return InputError(
+        f"{place}: node {quoted(graph.nodes[node])} has no label{where}{others}. {remedy}"
+    )
+
+
+def _describe_colours(names: tuple[str, ...], n_nodes: int, notes: list[str]) -> None:
+    if odd := [name for name in names if name.lower() in NO_NUMBER]:
+        notes.append(
+            f"Labels that look like missing values were read as colours: {listed(odd)}. "
+            "Only an empty label is missing."
+        )
+    if len(names) <= 1000 and (pair := cells.look_alikes(names)):
+        notes.append(f"The labels {quoted(pair[0])} and {quoted(pair[1])} are different colours.")
+    if len(names) == n_nodes > 5:
+        notes.append("Every node has a colour of its own. Check --label-column.")
+
+
+def _settle_repeats(graph: Structure, merge: bool, notes: list[str]) -> Int32s:
+    edges = graph.edges
+    if graph.directed:
+        notes.append("The graph is directed. Direction was ignored: each arc is one edge.")
+    keys = edge_keys(edges)
+    keys.sort()
+    n_repeats = int(np.count_nonzero(keys[1:] == keys[:-1]))
+    del keys
+    if not n_repeats:
+        return edges
+    repeats = counted(n_repeats, "repeated edge")
+    if merge:
+        notes.append(f"Merged {repeats}: two nodes are joined once at most.")
+        first = np.unique(edge_keys(edges), return_index=True)[1]
+        return edges[np.sort(first)]
+    n_loops = int(np.count_nonzero(edges[:, 0] == edges[:, 1]))
+    if 2 * n_repeats >= len(edges) - n_loops > 0 and _is_mirrored(edges):
+        notes.append(
+            f"Every edge is given in both directions, so each counts twice ({repeats}). "
+            "Give --merge-repeats to count each once."
+        )
+    else:
+        notes.append(
+            f"Kept {repeats}, between nodes already joined in either direction: edges are "
+            "undirected, and each line or entry is one. Give --merge-repeats to merge them."
+        )
+    return edges
+
+
+def _is_mirrored(edges: Int32s) -> bool:
+    forward, backward = edge_keys(edges, directed=True), edge_keys(edges[:, ::-1], directed=True)
+    forward.sort()
+    backward.sort()
+    return np.array_equal(forward, backward)

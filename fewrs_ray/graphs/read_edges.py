@@ -1,0 +1,284 @@
+"""Edge lists, read a block at a time."""
+
+import re
+from bisect import bisect_right
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from fewrs_ray.core.arrays import Int32s, Ints
+from fewrs_ray.core.errors import InputError, listed, quoted
+from fewrs_ray.graphs.data import MOST_EDGES
+from fewrs_ray.graphs.read_parts import (
+    WEIGHT_NOTE,
+    Structure,
+    numbered_nodes,
+    of_matrix,
+    pairs,
+    renumber,
+)
+from fewrs_ray.text import cells
+from fewrs_ray.text.delimited import Options, RowStream, stream_rows
+from fewrs_ray.text.files import InputFile
+from fewrs_ray.text.headers import Clues, Top
+from fewrs_ray.text.opening import declared_sheet, sheet_of_rows, top_of, without_totals
+from fewrs_ray.text.rows import Rows
+from fewrs_ray.text.sheets import Sheet
+
+_PAIRS = [
+    pair.split()
+    for pair in (
+        "source target, from to, src dst, src dest, src trg, source destination, sender receiver, "
+        "sender recipient, origin destination, start end, head tail, ego alter, node1 node2, "
+        "nodea nodeb, id1 id2, user1 user2, vertex1 vertex2, fromnodeid tonodeid, fromnode tonode, "
+        "sourceid targetid, fromid toid, startid endid, sourcenode targetnode"
+    ).split(", ")
+]
+EDGE_CLUES = Clues([word for pair in _PAIRS for word in pair], categories=False, ragged=True)
+_WEIGHTS = ("weight", "weights", "value", "count", "w")
+
+
+@dataclass(frozen=True)
+class EndColumns:
+    source: str | None
+    target: str | None
+
+
+def read_edge_file(
+    file: InputFile, options: Options, ends: EndColumns, notes: list[str]
+) -> Structure:
+    if (sheet := declared_sheet(file, options, notes)) is not None:
+        return read_edge_sheets(file.name, [sheet], ends, notes)
+    stream = stream_rows(file, options, notes)
+    if (matrix := _as_matrix(stream, notes)) is not None:
+        return matrix
+    named = [str(name) for name in (ends.source, ends.target) if name]
+    clues = Clues([*EDGE_CLUES.words, *named], categories=False, ragged=True)
+    top = top_of(stream, options, clues, notes)
+    comments = " ".join(stream.comments[:5]).lower()
+    if re.match(r"%\s*bip\b", comments):
+        raise InputError(
+            f"{file.name}, line 1: the graph is bipartite and numbers each side from 1, so two "
+            "nodes share each number. Give the sides distinct names and remove that line."
+        )
+    structure = read_edge_sheets(file.name, _sheets(stream, top, notes), ends, notes)
+    if re.search(r"^%\s*asym\b|\bdirected graph\b", comments):
+        structure.directed = True
+    structure.may_have_header = top.header is None and options.header is None
+    if top.header and options.header is None and _customary_ends(top.header) is None and not named:
+        notes.append(
+            f"Read {listed(top.header, 4)} as the header of the edges. "
+            "If that line is an edge, give --no-header."
+        )
+    return structure
+
+
+def _sheets(stream: RowStream, top: Top, notes: list[str]) -> Iterator[Sheet]:
+    body = stream.head.where(stream.head.lines >= top.first_line)
+    if len(np.unique(body.widths)) > 3 and cells.whole_numbers(body.cells) is not None:
+        raise InputError(
+            f"{stream.name}, line {body.lines[body.widths.argmax()]}: the lines differ in length, "
+            "as in adjacency lists or baskets. Give one edge a line."
+        )
+    is_noted = False
+    for rows in stream.blocks(top.first_line):
+        if not len(rows):
+            continue
+        rows = without_totals(rows, notes) if top.header else rows
+        if not is_noted and rows.widths.max() > top.width:
+            extra = (cells.lengths(rows.column(top.width)) > 0) & (top.width > 1)
+            if is_noted := bool(extra.any()):
+                notes.append(
+                    f"Some edges have more values than others, the first at line "
+                    f"{rows.lines[extra.argmax()]}; those were ignored. A name that holds the "
+                    "separator needs quotes."
+                )
+        yield sheet_of_rows(stream.name, Top(top.header, top.width, top.first_line), rows)
+
+
+def read_edge_sheets(
+    name: str, sheets: Iterable[Sheet], ends: EndColumns, notes: list[str]
+) -> Structure:
+    collected, extras = _Ends(name), None
+    for sheet in sheets:
+        if extras is None:
+            source, target = _end_columns(sheet, ends)
+            extras = _Extras(sheet, source, target)
+        collected.add(sheet, source, target)
+        extras.look_at(sheet)
+    if extras is None:
+        raise InputError(f"{name}: the graph has no edges. Give one edge a line, as two names.")
+    extras.describe(notes)
+    edges, nodes = collected.number()
+    return Structure(name, edges, nodes, collected.place, extras.directed, lists_nodes=False)
+
+
+def _customary_ends(header: Iterable[str]) -> tuple[int, int] | None:
+    names = [cells.plain(name) for name in header]
+    found = next((pair for pair in _PAIRS if set(pair) <= set(names)), None)
+    return (names.index(found[0]), names.index(found[1])) if found else None
+
+
+def _end_columns(sheet: Sheet, ends: EndColumns) -> tuple[int, int]:
+    if sheet.width < 2:
+        raise InputError(
+            f"{sheet.place(0)}: an edge needs two nodes, but there is only "
+            f"{quoted(sheet.text(0)[0])}. Give two names a line, or give --separator."
+        )
+    if ends.source is None and ends.target is None:
+        is_indexed = sheet.width > 2 and (sheet.is_unnamed(0) or sheet.first_named(["id"]) == 0)
+        return _customary_ends(sheet.header or ()) or ((1, 2) if is_indexed else (0, 1))
+    if ends.source is None or ends.target is None:
+        raise InputError("Give --source-column and --target-column together.")
+    found = sheet.find(ends.source, "--source-column"), sheet.find(ends.target, "--target-column")
+    if found[0] == found[1]:
+        raise InputError("--source-column and --target-column must name different columns.")
+    return found
+
+
+class _Extras:
+    """What the other columns say of weights and direction."""
+
+    def __init__(self, sheet: Sheet, source: int, target: int) -> None:
+        self.directed: bool | None = None
+        self._is_weighted = False
+        self._type = sheet.first_named(["type"])
+        self._weight = sheet.first_named(_WEIGHTS)
+        others = [index for index in range(sheet.width) if index not in (source, target)]
+        if sheet.header is None and others:
+            first = sheet.text(others[0])[:100]
+            is_weight = cells.matches(first, r"[-+.,\deE]*|\{.*weight.*|\{\}").all()
+            self._weight = others[0] if is_weight else None
+        names = sheet.names
+        self._ends = names[source], names[target]
+        self._ignored = [names[i] for i in others if i != self._weight and not sheet.is_unnamed(i)]
+
+    def look_at(self, sheet: Sheet) -> None:
+        if self._weight is not None and not self._is_weighted:
+            weights = cells.as_text(sheet.column(self._weight).unique())
+            self._is_weighted = not cells.matches(weights, r"1(?:[.,]0*)?|\{\}|").all()
+        if self._type is not None and cells.among(sheet.text(self._type), ["directed"]).any():
+            self.directed = True
+
+    def describe(self, notes: list[str]) -> None:
+        if self._is_weighted:
+            notes.append(WEIGHT_NOTE)
+        elif self._weight is not None:
+            notes.append("No edge has a weight other than 1: each entry counts as one edge.")
+        if self._ignored:
+            notes.append(
+                f"Edges join the columns {quoted(self._ends[0])} and {quoted(self._ends[1])}; "
+                f"{listed(self._ignored)} had no part, as weights or otherwise. "
+                "Choose others with --source-column and --target-column."
+            )
+
+
+class _Ends:
+    """Collects names. While all are whole numbers they take four bytes each and no hashing."""
+
+    def __init__(self, name: str) -> None:
+        self._name = name
+        self._blocks: list[Int32s | pa.Array] = []
+        self._starts = [0]
+        self._lines: list[Ints | range | None] = []
+
+    def add(self, sheet: Sheet, source: int, target: int) -> None:
+        columns = sheet.column(source), sheet.column(target)
+        first, second = (cells.whole_numbers(column) for column in columns)
+        if first is not None and second is not None:
+            self._blocks.append(pairs(first, second))
+        else:
+            self._blocks.append(_interleaved(sheet, *map(cells.as_text, columns)))
+        self._starts.append(self._starts[-1] + sheet.n_rows)
+        if self._starts[-1] > MOST_EDGES:
+            raise InputError(f"{self._name} has more than the {MOST_EDGES:,} edges that fit.")
+        lines = sheet.lines
+        is_run = lines is not None and lines[-1] - lines[0] == len(lines) - 1
+        self._lines.append(range(lines[0], lines[-1] + 1) if lines is not None and is_run else lines)
+
+    def place(self, edge: int) -> str:
+        block = bisect_right(self._starts, edge) - 1
+        if (lines := self._lines[block]) is None:
+            return f"{self._name}, row {edge + 1}"
+        return f"{self._name}, line {lines[edge - self._starts[block]]}"
+
+    def number(self) -> tuple[Int32s, pa.Array]:
+        """The edges, as positions among the sorted names, and those names."""
+        blocks, self._blocks = self._blocks, []
+        edges = np.empty((self._starts[-1], 2), np.int32)
+        are_numbers = all(isinstance(block, np.ndarray) for block in blocks)
+        largest = max(int(block.max()) for block in blocks) if are_numbers else None
+        if largest is not None and largest < 4 * len(edges) + 2**16:
+            is_used = np.zeros(largest + 1, bool)
+            for index in reversed(range(len(blocks))):
+                is_used[blocks[index]] = True
+                edges[self._starts[index] : self._starts[index + 1]] = blocks.pop()
+            if not is_used.all():
+                renumber(edges, np.cumsum(is_used, dtype=np.int32) - np.int32(1))
+            return edges, cells.to_arrow(np.flatnonzero(is_used)).cast(cells.TEXT)
+        for index, block in enumerate(blocks):
+            if isinstance(block, np.ndarray):
+                numbers = cells.to_arrow(block.ravel())
+                blocks[index] = numbers if are_numbers else numbers.cast(cells.TEXT)
+        encoded = pa.chunked_array(blocks).dictionary_encode()
+        blocks.clear()
+        ranks, nodes = cells.in_order(encoded.chunks[-1].dictionary.cast(cells.TEXT))
+        np.concatenate([cells.to_numpy(c.indices) for c in encoded.chunks], out=edges.reshape(-1))
+        renumber(edges, ranks)
+        return edges, nodes
+
+
+def _interleaved(sheet: Sheet, sources: pa.Array, targets: pa.Array) -> pa.Array:
+    if np.any(short := (cells.lengths(sources) == 0) | (cells.lengths(targets) == 0)):
+        row = int(short.argmax())
+        only = sources[row].as_py() or targets[row].as_py()
+        raise InputError(
+            f"{sheet.place(row)}: an edge needs two nodes, but there is "
+            f"{f'only {quoted(only)}' if only else 'none'}. Complete or remove it."
+        )
+    order = np.arange(2 * len(sources)).reshape(2, -1).T.ravel()
+    return cells.take(without_points(pa.concat_arrays([sources, targets])), order)
+
+
+def without_points(names: pa.Array) -> pa.Array:
+    """NumPy and spreadsheets write node 12 as 12.0 or 1.200e+01."""
+    pattern = r"\d{1,15}\.0+|\d\.\d{6,}e\+0\d"
+    if not cells.matches(names[:2], pattern).any() and not cells.matches(names[-1:], pattern).any():
+        return names
+    if not cells.matches(names, rf"{pattern}|0|[1-9]\d{{0,14}}").all():
+        return names
+    return cells.as_text(names.cast(pa.float64()))
+
+
+def _as_matrix(stream: RowStream, notes: list[str]) -> Structure | None:
+    """A square of numbers, bare or with the nodes' names along the top and down the side."""
+    head = stream.head
+    width, first = int(head.widths[-1]), head.row(0)
+    if width < 3 or len(head) > width + 1 or np.any(head.widths[1:] != width):
+        return None
+    rows = stream.head = Rows.join(stream.blocks())
+    if np.any(rows.widths[1:] != width):
+        return None
+    is_cell = np.ones(len(rows.cells), bool)
+    if len(rows) == width and first[1 - width :] == rows.column(0).to_pylist()[1:]:
+        is_bare = set(first) <= {"0", "1"} and first[0] != "" and width > 3 or first[0] == "0"
+        nodes = numbered_nodes(width) if is_bare else cells.texts(first[1 - width :])
+        is_cell[: len(first)] = is_cell[rows.offsets[:-1]] = is_bare
+    elif len(rows) == width == len(first) and width > 3 and "0" in first[0]:
+        nodes = numbered_nodes(width)
+        if np.mean(cells.matches(rows.cells, r"[01](?:\.0*(?:e\+00)?)?")) < 0.9:
+            return None
+    else:
+        return None
+    content = cells.select(rows.cells, is_cell)
+    if len(content) != len(nodes) ** 2 or len(nodes.unique()) < len(nodes):
+        return None
+    if not cells.matches(content, r"(?:-?\d+(?:\.\d*)?(?:[eE][-+]?\d+)?)?").all():
+        return None
+    values = pc.replace_substring_regex(content, "^$", "0").cast(pa.float64())
+    matrix = cells.to_numpy(values).reshape(len(nodes), -1)
+    notes.append("The edges were read from an adjacency matrix.")
+    return of_matrix(stream.name, *np.nonzero(matrix), matrix[matrix != 0], nodes, notes)

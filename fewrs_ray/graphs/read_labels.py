@@ -1,0 +1,307 @@
+"""The nodes' labels, from a file, an object or the graph's own attributes."""
+
+from collections.abc import Callable, Mapping, Sequence, Set
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from fewrs_ray.core.errors import InputError, counted, listed, quoted
+from fewrs_ray.graphs.read_edges import without_points
+from fewrs_ray.graphs.read_parts import Structure, numbered_nodes
+from fewrs_ray.text import cells
+from fewrs_ray.text.delimited import Options, stream_rows
+from fewrs_ray.text.files import is_path, open_file
+from fewrs_ray.text.headers import Clues, Top
+from fewrs_ray.text.objects import (
+    called,
+    column_of,
+    is_collection,
+    is_frame,
+    sheet_of_object,
+    text_of,
+)
+from fewrs_ray.text.opening import declared_sheet, sheet_of_rows, top_of, whole_sheet
+from fewrs_ray.text.rows import SPACES, Rows
+from fewrs_ray.text.sheets import Sheet
+
+_NODE_WORDS = ("id", "node", "nodeid", "vertex", "name", "user", "userid")
+_LABEL_WORDS = ("label", "colour", "color", "class", "group", "community", "category", "party")
+
+
+@dataclass(frozen=True)
+class Labels:
+    name: str
+    nodes: pa.Array
+    values: pa.Array
+    """Empty where a node has no label."""
+    place: Callable[[int], str]
+
+
+def labels_of_attributes(graph: Structure, column: str | None, notes: list[str]) -> Labels | None:
+    sheet = graph.attributes
+    if sheet is None or not sheet.width:
+        if column is not None:
+            raise InputError(
+                f"{graph.name}: the nodes have no attributes, so --label-column "
+                f"{quoted(column)} names nothing. Give a file of labels with --labels."
+            )
+        return None
+    index = _label_column(sheet, list(range(sheet.width)), column, notes)
+    if index is None:
+        return None
+    place = sheet.place if sheet.lines is not None else lambda _: sheet.name
+    return Labels(graph.name, graph.nodes, sheet.text(index), place)
+
+
+def read_labels(
+    source: Any, graph: Structure, column: str | None, options: Options, notes: list[str]
+) -> Labels:
+    if is_path(source):
+        own_notes: list[str] = []
+        labels = _of_sheet(_read_file(source, graph, column, options, own_notes), graph, column, notes)
+        notes += [f"In the labels: {note[0].lower()}{note[1:]}" for note in own_notes]
+        return labels
+    name = "The labels"
+    if not is_collection(source) or isinstance(source, Set):
+        raise InputError(
+            f"{called(source)} cannot be read as labels. Give a path, a dict from node to label, "
+            "a sequence with a label for each node, or a table."
+        )
+    if hasattr(source, "iloc") and not _has_plain_index(source) and is_frame(source):
+        source = source.reset_index()
+    if isinstance(source, Mapping) or (hasattr(source, "iloc") and not is_frame(source)):
+        if isinstance(source, Mapping) and column is not None:
+            source = {k: v.get(column) if isinstance(v, Mapping) else v for k, v in source.items()}
+        if isinstance(source, Mapping) or not _has_plain_index(source):
+            nodes = cells.texts(text_of(node) for node, _ in source.items())
+            values = cells.texts(text_of(value) for _, value in source.items())
+            return Labels(name, nodes, values, lambda _: name)
+    if not is_frame(source) and not hasattr(source, "__len__"):
+        source = list(source)
+    is_rows = isinstance(source, Sequence) and len(source) and is_collection(source[0])
+    if is_frame(source) or is_rows or getattr(source, "ndim", 1) == 2:
+        sheet = replace(sheet_of_object(source), name=name)
+    else:
+        sheet = Sheet.of(name, None, [column_of(source)])
+    return _of_sheet(sheet, graph, column, notes)
+
+
+def _has_plain_index(source: Any) -> bool:
+    return bool(source.index.name is None and list(source.index) == list(range(len(source))))
+
+
+def _read_file(
+    path: Any, graph: Structure, column: str | None, options: Options, notes: list[str]
+) -> Sheet:
+    with open_file(path) as file:
+        if (sheet := declared_sheet(file, options, notes)) is not None:
+            return sheet
+        if options.separator and options.separator.encode() not in file.head:
+            options = replace(options, separator=None)  # it was meant for the edges
+        stream = stream_rows(file, options, notes)
+        if stream.separator == SPACES and not _mentions_nodes(stream.head, graph):
+            with open_file(path) as again:
+                return _one_label_a_line(again.name, stream_rows(again, _whole(options), []).blocks())
+        words = [*_NODE_WORDS, *_LABEL_WORDS, str(column or "")]
+        clues = Clues(words, categories=False, ragged=stream.separator == SPACES)
+        top = top_of(stream, options, clues, notes)
+        rows = Rows.join(stream.blocks(top.first_line))
+    if options.header is None:
+        top, rows = _settle_header(top, rows, stream.head, graph, column, notes)
+    if top.width == 1 and rows.widths.max(initial=0) <= 1:
+        return _one_label_a_line(file.name, [rows], top.header)
+    if stream.separator == SPACES and len(rows) and _has_spaced_labels(file.name, top, rows, column):
+        rest = rows.with_cells(~np.isin(np.arange(len(rows.cells)), rows.offsets[:-1]))
+        words_of_rows = pa.LargeListArray.from_arrays(cells.to_arrow(rest.offsets), rest.cells)
+        joined = pc.binary_join(words_of_rows, cells.texts([" "])[0])
+        notes.append("Everything after a node's name was read as its label.")
+        sheet = Sheet.of(file.name, top.header, [rows.column(0), joined])
+        return replace(sheet, lines=rows.lines)
+    if len(rows) and (rows.widths.max() <= max(top.width, 2) or stream.separator == SPACES):
+        # A line that stops short has no label.
+        return sheet_of_rows(file.name, replace(top, width=max(top.width, 2)), rows)
+    return whole_sheet(stream, top, rows, notes)
+
+
+def _whole(options: Options) -> Options:
+    return replace(options, separator="\x1f")
+
+
+def _mentions_nodes(rows: Rows, graph: Structure) -> bool:
+    """Whether split lines hold nodes at all, or are labels with spaces in them."""
+    if rows.widths.max() == 1 or cells.whole_numbers(graph.nodes[:1000]) is None:
+        return True
+    return bool(np.mean(cells.matches(rows.column(0), r"[\d.e+]+")) >= 0.5) or (
+        rows.widths.min() == rows.widths.max()
+        and len(rows.column(0).unique()) == len(rows)
+    )
+
+
+def _one_label_a_line(name: str, blocks: Any, header: list[str] | None = None) -> Sheet:
+    rows = Rows.join(blocks)
+    return sheet_of_rows(name, Top(header, 1, 1), rows)
+
+
+def _settle_header(
+    top: Top, rows: Rows, head: Rows, graph: Structure, column: str | None, notes: list[str]
+) -> tuple[Top, Rows]:
+    """The graph has the last word: a header names no node, and its label is not used again."""
+    if top.header is not None:
+        if top.width > 1 and not _is_customary(top.header) and _is_node(top.header[0], graph):
+            line = head.lines[head.lines < top.first_line][-1]
+            return Top(None, top.width, line), Rows.join([Rows.of([top.header], [line]), rows])
+        return top, rows
+    if len(rows) < 2:
+        return top, rows
+    first = rows.row(0)
+    is_new = cells.positions_in(rows.cells[len(first) :], cells.texts(first)).max() < 0
+    if len(first) != top.width or not is_new or any(cell.isdigit() for cell in first):
+        return top, rows
+    if top.width == 1:
+        is_header = len(rows) == len(graph.nodes) + 1 or column in first
+    else:
+        is_header = not any(_is_node(cell, graph) for cell in first)
+    if not is_header:
+        return top, rows
+    if not _is_customary(first) and column not in first:
+        notes.append(f"Read {listed(first, 4)} as the header. If it is not, give --no-label-header.")
+    return Top(first, top.width, rows.lines[1]), rows.where(rows.lines > rows.lines[0])
+
+
+def _is_customary(header: list[str]) -> bool:
+    return sum(cells.plain(name) in _NODE_WORDS + _LABEL_WORDS for name in header) >= 2
+
+
+def _is_node(name: str, graph: Structure) -> bool:
+    return bool(np.any(cells.positions_in(graph.nodes, cells.texts([name])) == 0))
+
+
+def _has_spaced_labels(name: str, top: Top, rows: Rows, column: str | None) -> bool:
+    """Whether `7 New York` gives one label, or a label and something else."""
+    if rows.widths.max() <= 2 or (top.header is not None and top.width != 2):
+        return False
+    if top.header is not None:
+        return True
+    if column is not None:
+        return False
+    if rows.widths.min() < rows.widths.max():
+        if cells.whole_numbers(rows.cells) is not None:
+            raise InputError(
+                f"{name}, line {rows.lines[rows.widths.argmax()]}: the lines differ in length, as "
+                "in a list of communities. Give a node and one label a line."
+            )
+        return True
+    first, second = (cells.encode(rows.column(index))[0].astype(np.int64) for index in (1, 2))
+    n_first, n_both = first.max() + 1, len(np.unique(first << 32 | second))
+    is_number = cells.matches(rows.column(2), r"[-+.,\deE]+").all()
+    if n_first == 1 or (n_both == n_first and not is_number):
+        return True
+    if is_number or n_both > len(rows) / 2:
+        return False
+    raise InputError(
+        f"{name}, line {rows.lines[0]}: the label may be {quoted(rows.row(0)[1])} or "
+        f"{quoted(' '.join(rows.row(0)[1:]))}. Give --label-column 2 for the first, or put "
+        "labels that hold spaces in quotes."
+    )
+
+
+def _of_sheet(sheet: Sheet, graph: Structure, column: str | None, notes: list[str]) -> Labels:
+    if sheet.width == 1:
+        if column is not None:
+            sheet.find(column, "--label-column")
+        return _by_position(sheet, graph, notes)
+    wanted = None if column is None else sheet.find(column, "--label-column")
+    key = _node_column(sheet, graph, wanted)
+    others = [index for index in range(sheet.width) if index != key]
+    others = [index for index in others if not sheet.is_unnamed(index)] or others
+    if wanted is not None or len(others) == 1:
+        index = others[0] if wanted is None else wanted
+    elif sheet.header is None:
+        index = others[0]
+        notes.append(f"Labels were taken from column {index + 1}. Choose another with --label-column.")
+    elif (found := _label_column(sheet, others, None, notes)) is not None:
+        index = found
+    else:
+        raise _which_column(sheet, others)
+    nodes = without_points(sheet.text(key))
+    if np.any(unnamed := cells.lengths(nodes) == 0):
+        raise InputError(
+            f"{sheet.place(int(unnamed.argmax()))}: the node has no name. Complete or remove it."
+        )
+    return Labels(sheet.name, nodes, sheet.text(index), sheet.place)
+
+
+def _node_column(sheet: Sheet, graph: Structure, label: int | None) -> int:
+    """The column that names most nodes. Among equals, a customary name or else the first."""
+    candidates = [index for index in range(sheet.width) if index != label]
+    if (named := sheet.first_named(_NODE_WORDS)) in candidates:
+        candidates.sort(key=lambda index: index != named)
+    sample = graph.nodes[:: 1 + len(graph.nodes) // 1000]
+    best, most = candidates[0], 0
+    for index in candidates if len(candidates) > 1 else ():
+        found = np.unique(cells.positions_in(without_points(sheet.text(index)), sample))
+        if (count := np.count_nonzero(found >= 0)) > 2 * most or (count > most and sheet.header):
+            best, most = index, int(count)
+        if most == len(sample):
+            break
+    return best
+
+
+def _label_column(
+    sheet: Sheet, candidates: list[int], column: str | None, notes: list[str]
+) -> int | None:
+    if column is not None:
+        return sheet.find(column, "--label-column")
+    # Gephi's Label, like GML's, is a caption: every node has its own.
+    counts = {index: len(set(sheet.text(index).to_pylist()) - {""}) for index in candidates}
+    groupings = [i for i in candidates if 1 < counts[i] <= max(sheet.n_rows * 0.9, 2)]
+    names = sheet.names
+    customary = [index for index in groupings if cells.plain(names[index]) in _LABEL_WORDS]
+    if not groupings:
+        return None
+    if len(groupings) > 1 and len(customary) != 1:
+        raise _which_column(sheet, groupings)
+    index = (customary or groupings)[0]
+    notes.append(
+        f"Labels were taken from {quoted(names[index])}. Choose others with --label-column."
+    )
+    return index
+
+
+def _which_column(sheet: Sheet, candidates: list[int]) -> InputError:
+    names = sheet.names
+    return InputError(
+        f"{sheet.name}: the labels may be any of {listed(names[index] for index in candidates)}. "
+        "Name one with --label-column."
+    )
+
+
+def _by_position(sheet: Sheet, graph: Structure, notes: list[str]) -> Labels:
+    """Labels with no names beside them: the nth belongs to the nth node."""
+    values, count = sheet.text(0), sheet.n_rows
+    if graph.lists_nodes and count == len(graph.nodes):
+        return Labels(sheet.name, graph.nodes, values, sheet.place)
+    numbers = None if graph.lists_nodes else cells.whole_numbers(graph.nodes)
+    first = 0 if numbers is None or numbers.min() == 0 else 1
+    if numbers is not None and numbers.max() < count + first:
+        is_ambiguous = first == 1 and numbers.max() < count
+        if sheet.lines is None and is_ambiguous:
+            first = 0
+        if sheet.lines is not None and sheet.lines[-1] - sheet.lines[0] >= count:
+            if numbers.max() < count + first - 1:
+                raise _no_names(sheet, graph)
+        if sheet.lines is not None or first or is_ambiguous:
+            notes.append(f"The labels name no nodes, so the first was given to node {first}.")
+        return Labels(sheet.name, numbered_nodes(count, first), values, sheet.place)
+    raise _no_names(sheet, graph)
+
+
+def _no_names(sheet: Sheet, graph: Structure) -> InputError:
+    return InputError(
+        f"{sheet.name}: {counted(sheet.n_rows, 'label')} with no names beside them cannot be "
+        f"matched to the {counted(len(graph.nodes), 'node')} of the graph. "
+        "Give each node's name and its label."
+    )

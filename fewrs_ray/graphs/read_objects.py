@@ -1,0 +1,117 @@
+"""Graphs held in memory: NetworkX, igraph, matrices, arrays and tables of edges."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from fewrs_ray.core.errors import InputError
+from fewrs_ray.graphs.read_edges import EndColumns, read_edge_sheets
+from fewrs_ray.graphs.read_parts import (
+    WEIGHT_NOTE,
+    Structure,
+    numbered_nodes,
+    of_matrix,
+    require_distinct,
+)
+from fewrs_ray.text import cells
+from fewrs_ray.text.objects import (
+    called,
+    is_collection,
+    is_frame,
+    is_sparse,
+    sheet_of_object,
+    text_of,
+)
+from fewrs_ray.text.sheets import Sheet
+
+
+def read_graph_object(source: Any, ends: EndColumns, notes: list[str]) -> Structure:
+    name = called(source)
+    if hasattr(source, "is_multigraph"):
+        return _of_networkx(source, notes)
+    if hasattr(source, "get_edgelist"):
+        return _of_igraph(source, notes)
+    if is_sparse(source):
+        if source.ndim != 2 or source.shape[0] != source.shape[1]:
+            raise InputError(f"{name} has the shape {source.shape}. Give a square matrix.")
+        matrix = source.tocsr(copy=True)
+        matrix.sum_duplicates()
+        matrix.eliminate_zeros()
+        entries, nodes = matrix.tocoo(), numbered_nodes(source.shape[0])
+        return of_matrix(name, entries.row, entries.col, entries.data, nodes, notes)
+    if isinstance(source, np.ndarray) and source.ndim == 2:
+        source = np.asarray(source)
+        if _is_adjacency(source):
+            return _of_dense(name, source, numbered_nodes(len(source)), notes)
+        if len(source) == 2 and source.shape[1] > 3:
+            source = source.T
+    elif hasattr(source, "iloc") and is_frame(source):
+        if len(source) > 1 and list(source.index) == list(source.columns) != [0, 1]:
+            nodes = cells.texts(map(text_of, source.index))
+            return _of_dense(name, source.to_numpy(), nodes, notes)
+    elif isinstance(source, Mapping) and len(source) > 3:
+        raise InputError(f"{name} cannot be read as a graph. Give a list of pairs of nodes.")
+    elif is_collection(source) and not is_frame(source) and not isinstance(source, Mapping):
+        source = _with_plain_ends(source)
+    sheet = sheet_of_object(source)
+    return read_edge_sheets(name, [sheet], ends, notes)
+
+
+def _with_plain_ends(edges: Any) -> Any:
+    """Names are spelled as they are in a dict of labels, be they tuples or True."""
+    if hasattr(edges, "read") or getattr(edges, "ndim", 1) == 0:
+        return edges
+    return [
+        [text_of(value) for value in edge] if isinstance(edge, tuple | list) else edge
+        for edge in edges
+    ]
+
+
+def _is_adjacency(array: Any) -> bool:
+    """Two edges, or three with weights, are square too."""
+    size = len(array)
+    if array.shape[1] != size or array.dtype.kind not in "biuf":
+        return False
+    is_binary = bool(np.isin(array, (0, 1)).all())
+    return size > 3 or array.dtype == bool or (size == 3 and (is_binary or (array == array.T).all()))
+
+
+def _of_dense(name: str, matrix: Any, nodes: Any, notes: list[str]) -> Structure:
+    return of_matrix(name, *np.nonzero(matrix), matrix[matrix != 0], nodes, notes)
+
+
+def _of_networkx(graph: Any, notes: list[str]) -> Structure:
+    position = {node: index for index, node in enumerate(graph)}
+    edges = [(position[u], position[v]) for u, v in graph.edges()]
+    if any(weight != 1 for *_, weight in graph.edges(data="weight", default=1)):
+        notes.append(WEIGHT_NOTE)
+    records = [record for _, record in graph.nodes(data=True)]
+    keys = dict.fromkeys(key for record in records for key in record)
+    attributes = {key: [record.get(key) for record in records] for key in keys}
+    return _structure(graph, list(position), edges, attributes)
+
+
+def _of_igraph(graph: Any, notes: list[str]) -> Structure:
+    if graph.is_weighted() and any(weight != 1 for weight in graph.es["weight"]):
+        notes.append(WEIGHT_NOTE)
+    attributes = {key: graph.vs[key] for key in graph.vs.attributes()}
+    names = attributes.get("name") or list(range(graph.vcount()))
+    return _structure(graph, names, graph.get_edgelist(), attributes)
+
+
+def _structure(
+    graph: Any, names: list[Any], edges: list[tuple[int, int]], attributes: dict[Any, list[Any]]
+) -> Structure:
+    name, nodes = called(graph), cells.texts(map(text_of, names))
+    require_distinct(nodes, lambda _: name)
+    values = list(attributes.values())
+    sheet = Sheet(
+        name,
+        [str(key) for key in attributes],
+        len(values),
+        len(nodes),
+        lambda index: cells.texts(map(text_of, values[index])),
+    )
+    ends = np.array(edges, np.int32).reshape(-1, 2)
+    return Structure(name, ends, nodes, lambda _: name, bool(graph.is_directed()), sheet)

@@ -1,0 +1,76 @@
+"""What every graph format is reduced to before it gets its colours."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+import pyarrow as pa
+
+from fewrs_ray.core.arrays import AnyArray, Int32s
+from fewrs_ray.core.errors import InputError, quoted
+from fewrs_ray.text import cells
+from fewrs_ray.text.sheets import Sheet
+
+WEIGHT_NOTE = "Edge weights were ignored: each entry counts as one edge."
+_PIECE = 1 << 20
+
+
+@dataclass
+class Structure:
+    name: str
+    edges: Int32s
+    """Positions in `nodes`. Whoever holds the structure may change them in place."""
+    nodes: pa.Array
+    place: Callable[[int], str]
+    """Where an edge was given."""
+    directed: bool | None = None
+    """None where the source does not say."""
+    attributes: Sheet | None = None
+    """A row for each node."""
+    lists_nodes: bool = True
+    """Whether the nodes have an order of their own, which a bare edge list lacks."""
+    may_have_header: bool = False
+
+
+def renumber(edges: Int32s, numbers: Int32s) -> None:
+    """In place and in pieces, since indexing makes a 64-bit copy."""
+    for start in range(0, len(edges), _PIECE):
+        piece = edges[start : start + _PIECE]
+        piece[:] = numbers[piece]
+
+
+def numbered_nodes(count: int, first: int = 0) -> pa.Array:
+    return cells.to_arrow(np.arange(first, first + count)).cast(cells.TEXT)
+
+
+def pairs(sources: AnyArray, targets: AnyArray) -> Int32s:
+    edges = np.empty((len(sources), 2), np.int32)
+    edges[:, 0], edges[:, 1] = sources, targets
+    return edges
+
+
+def require_distinct(nodes: pa.Array, place: Callable[[int], str]) -> None:
+    repeated = cells.positions_in(nodes, nodes) != np.arange(len(nodes))
+    if repeated.any():
+        node = int(repeated.argmax())
+        raise InputError(
+            f"{place(node)}: a second node is named {quoted(nodes[node])}. "
+            "Give each node its own name."
+        )
+
+
+def of_matrix(
+    name: str, rows: AnyArray, columns: AnyArray, values: AnyArray, nodes: pa.Array, notes: list[str]
+) -> Structure:
+    """From the entries that are not zero, in row order. A symmetric matrix gives each edge twice."""
+    if values.dtype.kind not in "biuf" or np.isnan(values).any():
+        raise InputError(f"{name}: an adjacency matrix must hold a number in every cell.")
+    mirrored = np.lexsort((rows, columns))
+    is_symmetric = np.array_equal(rows, columns[mirrored]) and np.array_equal(
+        columns, rows[mirrored]
+    )
+    if np.any(values != 1):
+        notes.append(WEIGHT_NOTE)
+    edges = pairs(rows, columns)[rows <= columns] if is_symmetric else pairs(rows, columns)
+    is_triangle = bool(np.all(rows <= columns) or np.all(rows >= columns))
+    return Structure(name, edges, nodes, lambda _: name, not (is_symmetric or is_triangle))

@@ -1,0 +1,89 @@
+"""How a file is read, without running a test."""
+
+import os
+from typing import Any
+
+from fewrs_ray.core.errors import require_whole
+from fewrs_ray.graphs.read import read_structure
+from fewrs_ray.graphs.read_edges import EDGE_CLUES, EndColumns
+from fewrs_ray.text import cells
+from fewrs_ray.text.decoding import Decoder
+from fewrs_ray.text.delimited import Options, stream_rows
+from fewrs_ray.text.files import InputFile, open_file
+from fewrs_ray.text.headers import Clues
+from fewrs_ray.text.opening import declared_sheet, sheet_of_rows, top_of
+from fewrs_ray.text.separators import NAMES
+from fewrs_ray.transactions.read_guess import count_lines_above
+
+
+def inspect_file(
+    path: str | os.PathLike[str],
+    *,
+    rows: int = 5,
+    separator: str | None = None,
+    header: bool | None = None,
+    encoding: str | None = None,
+    sheet: str | None = None,
+) -> dict[str, Any]:
+    """Describe a file as plain data.
+
+    The keys are always `file`, `format`, `compression`, `encoding`, `separator`, `header`,
+    `columns`, `n_rows`, `first_rows` and `notes`, with None for what does not apply. `columns` is
+    empty where rows differ in length. A graph format shows its edges as rows, and adds `n_nodes`
+    and `node_attributes`.
+    """
+    require_whole("--rows", rows, 0)
+    options = Options(separator=separator, header=header, encoding=encoding, sheet=sheet)
+    notes: list[str] = []
+    with open_file(path) as file:
+        found: dict[str, Any] = {"file": file.name, "format": file.format}
+        found |= {"compression": file.compression, "encoding": None, "separator": None}
+        if file.format not in ("parquet", "excel"):
+            found["encoding"] = Decoder(file, encoding, []).encoding
+        if file.format in ("gml", "graphml", "matrix-market"):
+            found |= _of_graph(file, options, rows, notes)
+        elif (table := declared_sheet(file, options, notes)) is not None:
+            columns = [cells.as_text(table.column(i)[:rows]).to_pylist() for i in range(table.width)]
+            first_rows = [list(row) for row in zip(*columns, strict=True)]
+            found |= _content(True, table.names, table.n_rows, first_rows)
+        else:
+            found |= _of_rows(file, options, rows, notes)
+    return found | {"notes": notes}
+
+
+def _content(
+    header: bool | None, columns: list[str], n_rows: int, first_rows: list[list[str]]
+) -> dict[str, Any]:
+    return {"header": header, "columns": columns, "n_rows": n_rows, "first_rows": first_rows}
+
+
+def _of_graph(file: InputFile, options: Options, shown: int, notes: list[str]) -> dict[str, Any]:
+    graph = read_structure(file, options, EndColumns(None, None), notes)
+    first_rows = [cells.take(graph.nodes, edge).to_pylist() for edge in graph.edges[:shown]]
+    return _content(None, ["source", "target"], len(graph.edges), first_rows) | {
+        "n_nodes": len(graph.nodes),
+        "node_attributes": graph.attributes.names if graph.attributes else [],
+    }
+
+
+def _of_rows(file: InputFile, options: Options, shown: int, notes: list[str]) -> dict[str, Any]:
+    stream = stream_rows(file, options, notes, lists=None)
+    if stream.holds_lists:
+        above = count_lines_above(stream.head, options.header, notes)
+        first_line = int(stream.head.lines[above - 1]) + 1 if above else 0
+        has_header, columns = above > 0, []
+    else:
+        # Only a table has enough columns for its categories to give a header away.
+        clues = Clues(EDGE_CLUES.words, categories=bool(stream.head.widths[-1] > 2))
+        top = top_of(stream, options, clues, notes)
+        first_line, has_header = top.first_line, top.header is not None
+        columns = sheet_of_rows(file.name, top, stream.head).names
+    first_rows: list[list[str]] = []
+    n_rows = 0
+    for block in stream.blocks(first_line):
+        first_rows += [block.row(row) for row in range(min(len(block), shown - len(first_rows)))]
+        n_rows += len(block)
+    return _content(has_header, columns, n_rows, first_rows) | {
+        "encoding": stream.decoder and stream.decoder.encoding,
+        "separator": NAMES.get(stream.separator or "", stream.separator),
+    }

@@ -1,0 +1,1 @@
+"""Files and objects as people hold them, turned into rows and columns."""

@@ -1,0 +1,151 @@
+"""Columns of cells, moved between Python, NumPy and Arrow.
+
+`pa.array`, `pa.scalar` and `to_numpy` import pandas wherever it is installed, which takes longer
+than reading most files. These functions work on the buffers instead.
+"""
+
+import re
+from collections.abc import Collection, Iterable, Sequence
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from fewrs_ray.core.arrays import AnyArray, Flags, Int32s, Ints, offsets_of
+
+TEXT = pa.large_string()
+
+
+def texts(values: Iterable[str]) -> pa.Array:
+    encoded = [value.encode(errors="replace") for value in values]
+    lengths = np.fromiter(map(len, encoded), np.int64, len(encoded))
+    return cut(b"".join(encoded), offsets_of(lengths))
+
+
+def cut(content: bytes | AnyArray, offsets: Ints) -> pa.Array:
+    """The pieces of some UTF-8 text that lie between consecutive offsets."""
+    buffers = [None, pa.py_buffer(offsets), pa.py_buffer(content)]
+    return pa.Array.from_buffers(TEXT, len(offsets) - 1, buffers)
+
+
+def to_arrow(values: AnyArray, valid: Flags | None = None) -> pa.Array:
+    content = np.packbits(values, bitorder="little") if values.dtype == bool else values
+    validity = None if valid is None else pa.py_buffer(np.packbits(valid, bitorder="little"))
+    buffers = [validity, pa.py_buffer(np.ascontiguousarray(content))]
+    return pa.Array.from_buffers(pa.from_numpy_dtype(values.dtype), len(values), buffers)
+
+
+def to_numpy(column: pa.Array) -> AnyArray:
+    """A view of a column of numbers. What stands in place of a null is arbitrary."""
+    kind = "f" if pa.types.is_floating(column.type) else str(column.type)[0]
+    dtype = np.dtype(f"{kind}{column.type.bit_width // 8}")
+    if not len(column):
+        return np.empty(0, dtype)
+    return np.frombuffer(column.buffers()[1], dtype, len(column), column.offset * dtype.itemsize)
+
+
+def to_flags(column: pa.Array) -> Flags:
+    """A null counts as false."""
+    return to_numpy(pc.and_kleene(column, column.is_valid()).cast(pa.uint8())).view(np.bool_)
+
+
+def take(column: pa.Array, positions: AnyArray) -> pa.Array:
+    return column.take(to_arrow(positions))
+
+
+def select(column: pa.Array, wanted: Flags) -> pa.Array:
+    return column if wanted.all() else column.filter(to_arrow(wanted))
+
+
+def null_unless(column: pa.Array, valid: Flags) -> pa.Array:
+    return column if valid.all() else column.take(to_arrow(np.arange(len(column)), valid))
+
+
+def lengths(column: pa.Array) -> Ints:
+    return to_numpy(pc.binary_length(column))
+
+
+def matches(column: pa.Array, pattern: str) -> Flags:
+    """Whether the whole of each cell fits a regular expression."""
+    return to_flags(pc.match_substring_regex(column, f"^(?:{pattern})$"))
+
+
+def among(column: pa.Array, lower_case_words: Collection[str]) -> Flags:
+    return to_flags(pc.is_in(pc.utf8_lower(column), texts(lower_case_words)))
+
+
+def positions_in(column: pa.Array, known: pa.Array) -> Int32s:
+    """Where each cell first stands among those known, or -1."""
+    found = pc.index_in(column, known)
+    return np.where(to_flags(found.is_valid()), to_numpy(found), np.int32(-1))
+
+
+def encode(column: pa.Array) -> tuple[Int32s, pa.Array]:
+    """Each cell's position among the distinct values, and those values as they first occur."""
+    encoded = column.dictionary_encode()
+    return to_numpy(encoded.indices), encoded.dictionary
+
+
+def is_text(kind: pa.DataType) -> bool:
+    return bool(kind in (pa.string(), TEXT, pa.string_view()))
+
+
+def as_text(column: pa.Array) -> pa.Array:
+    """Any column as text, with an empty cell for a null. A whole number has no point."""
+    if pa.types.is_dictionary(column.type):
+        column = as_text(column.dictionary).take(column.indices)
+    if pa.types.is_floating(column.type):
+        values = to_numpy(column)
+        column = null_unless(column, ~np.isnan(values))
+        present = to_numpy(column.drop_null())
+        if np.all((present == np.floor(present)) & (np.abs(present) <= np.float64(2**53))):
+            column = column.cast(pa.int64())
+    try:
+        column = column.cast(TEXT)
+    except (pa.ArrowInvalid, pa.ArrowNotImplementedError):
+        return texts("" if value is None else str(value) for value in column.to_pylist())
+    return pc.coalesce(column, texts([""])[0]) if column.null_count else column
+
+
+def whole_numbers(column: pa.Array) -> Int32s | None:
+    """The cells as numbers, if that loses nothing: 007 and 7 are different names."""
+    if pa.types.is_integer(column.type) and not column.null_count:
+        values = to_numpy(column)
+        fits = not len(values) or (values.min() >= 0 and int(values.max()) < 2**31)
+        return values.astype(np.int32) if fits else None
+    if column.type != TEXT or column.null_count:
+        return None
+    if not pc.all(pc.ascii_is_decimal(column), min_count=0).as_py():
+        return None
+    if np.any(to_flags(pc.starts_with(column, "0")) & (lengths(column) > 1)):
+        return None
+    try:
+        return to_numpy(column.cast(pa.int32())).copy()
+    except pa.ArrowInvalid:
+        return None
+
+
+def in_order(names: pa.Array) -> tuple[Int32s, pa.Array]:
+    """Each distinct name's rank, and the sorted names. Whole numbers go by value."""
+    numbers = whole_numbers(names)
+    order = to_numpy(pc.sort_indices(names)) if numbers is None else np.argsort(numbers)
+    ranks = np.empty(len(names), np.int32)
+    ranks[order] = np.arange(len(names))
+    return ranks, take(names, order)
+
+
+def plain(name: str) -> str:
+    """A name without its letter case, spaces and punctuation."""
+    return re.sub(r"[\W_]+", "", name.casefold())
+
+
+def look_alikes(values: Sequence[str]) -> tuple[str, str] | None:
+    """Two values that differ only in letter case, width, spaces or a final full stop."""
+    from unicodedata import normalize
+
+    seen: dict[str, str] = {}
+    for value in values:
+        key = " ".join(normalize("NFKC", value).casefold().replace("\u2019", "'").split())
+        if len(key) > 1 and (first := seen.setdefault(key.rstrip("."), value)) != value:
+            return first, value
+    return None

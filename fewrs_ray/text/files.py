@@ -1,0 +1,188 @@
+"""Opening a file: its compression and its format, both told from its content."""
+
+import io
+import os
+import re
+import zlib
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from pathlib import Path, PurePosixPath
+from typing import IO, TYPE_CHECKING, Any
+
+from fewrs_ray.core.errors import InputError, listed
+from fewrs_ray.text.limits import require_size
+
+if TYPE_CHECKING:
+    from zipfile import ZipFile
+
+CHUNK_BYTES = 1 << 20
+_SUSPECT_RATIO = 100
+_COMPRESSIONS = {
+    "gzip": rb"\x1f\x8b",
+    "bzip2": rb"BZh[1-9](?:1AY&SY|\x17rE8P)",
+    "xz": rb"\xfd7zXZ\x00",
+    "zip": rb"PK(?:\x03\x04|\x05\x06)",
+}
+_UNREADABLE = {
+    rb"\xd0\xcf\x11\xe0": "an old or encrypted Excel file. Save it as .xlsx or CSV",
+    rb"%PDF-": "a PDF document. Give the data as CSV",
+    rb"SQLite format 3": "an SQLite database. Export the table as CSV",
+    rb"ARROW1\x00|\x93NUMPY": "a binary array file. Save it as Parquet or CSV",
+    rb"\x28\xb5\x2f\xfd|7z\xbc\xaf|Rar!\x1a": "packed in a way that is not read. Unpack it first",
+    rb"(?s:.{257})ustar[ \x00]": "a tar archive. Unpack it and name one file",
+    rb"version https://git-lfs": "a Git LFS pointer. Fetch the data with `git lfs pull`",
+    rb"(?is)\s*<(?:!doctype html|html)": "a web page. Download the raw data file instead",
+    rb'\s*(?:\[\s*)?\{\s*"[^"\n]*"\s*:|\s*\[\s*\[': "JSON. Save the data as CSV or Parquet",
+    rb"(?i)(?:%.*+\s++)*+\*(?:vertices|network) ": "a Pajek file. Save it as GraphML or GML",
+    rb"(?s)\s*(?=<).{0,2000}<gexf": "a GEXF file. Export it as GraphML or CSV",
+}
+_FORMATS = {
+    "parquet": rb"PAR1[\x00-\x1f]",
+    "matrix-market": rb"(?i)\s*%%?MatrixMarket",
+    "graphml": rb"(?s)\s*<(?:[?!].*<)?(?:\w+:)?graphml[\s>]",
+    "gml": rb'(?:\s++|#[^\r\n]*+|(?!graph\b)\w++[ \t]++(?:"[^"]*+"|[^\s"]++)){0,200}+graph\s*\[',
+    "arff": rb"(?i)(?:\s++|%[^\r\n]*+)*+@relation\s",
+}
+
+
+def is_path(source: object) -> bool:
+    return isinstance(source, str | os.PathLike)
+
+
+class InputFile:
+    """A file that is read once, from start to end, so a pipe will do."""
+
+    def __init__(self, path: Any, stack: ExitStack) -> None:
+        self.name = os.fsdecode(path)
+        self.compression: str | None = None
+        self._path = Path(os.path.expanduser(self.name))  # noqa: PTH111 (pathlib's can raise)
+        with self._reading():
+            self._stream, self.format = self._open(stack)
+            self.head = self._stream.read(CHUNK_BYTES)
+        self.format = self.format or self._format_of_head()
+
+    def chunks(self) -> Iterator[bytes]:
+        """The unpacked content."""
+        packed = self._path.stat().st_size if self.compression and self._path.is_file() else None
+        chunk, size = self.head, 0
+        while chunk:
+            size += len(chunk)
+            require_size(self.name, size)
+            if packed and size > _SUSPECT_RATIO * packed:
+                self._measure()
+                packed = None
+            yield chunk
+            with self._reading():
+                chunk = self._stream.read(CHUNK_BYTES)
+
+    def seekable(self) -> IO[bytes]:
+        if self.compression or not self._stream.seekable():
+            return io.BytesIO(b"".join(self.chunks()))
+        self._stream.seek(0)
+        return self._stream
+
+    def _measure(self) -> None:
+        """Unpacking alone is quick and needs no memory, so a bomb is refused before parsing."""
+        with self._reading(), ExitStack() as stack:
+            stream, size = self._open(stack)[0], 0
+            while chunk := stream.read(CHUNK_BYTES):
+                size += len(chunk)
+                require_size(self.name, size)
+
+    def _open(self, stack: ExitStack) -> tuple[IO[bytes], str]:
+        raw = stack.enter_context(self._path.open("rb"))
+        magic = raw.peek(16)
+        packing = next((name for name, mark in _COMPRESSIONS.items() if re.match(mark, magic)), "")
+        if not packing:
+            require_size(self.name, os.fstat(raw.fileno()).st_size)
+            return raw, ""
+        if packing != "zip":
+            self.compression = packing
+            return stack.enter_context(_unpacker(packing, raw)), ""
+        from zipfile import ZipFile
+
+        archive = stack.enter_context(ZipFile(raw))
+        require_size(self.name, sum(member.file_size for member in archive.infolist()))
+        if any(member.compress_type not in (0, 8) for member in archive.infolist()):
+            # zipfile unpacks the other methods with no bound on memory.
+            raise InputError(f"{self.name}: the archive is not deflated. Unpack it first.")
+        if "xl/workbook.xml" in archive.namelist():
+            return raw, "excel"
+        self.compression = packing
+        return stack.enter_context(archive.open(self._only_member(archive))), ""
+
+    def _only_member(self, archive: "ZipFile") -> str:
+        if "mimetype" in archive.namelist():
+            raise InputError(f"{self.name} is an OpenDocument file. Save it as .xlsx or CSV.")
+        names = [
+            name
+            for name in archive.namelist()
+            if not re.search(r"/$|(^|/)(__MACOSX/|\.[^/]*$)", name)
+        ]
+        aside = ("readme", "license", "licence")
+        data = [name for name in names if PurePosixPath(name).stem.lower() not in aside] or names
+        if len(data) != 1:
+            raise InputError(
+                f"{self.name}: the archive holds {listed(data) or 'no file'}. "
+                "Unpack it and name one file."
+            )
+        return data[0]
+
+    def _format_of_head(self) -> str:
+        if re.match(_FORMATS["parquet"], self.head):
+            return "parquet"
+        # Without marks and zero bytes, UTF-16 and UTF-32 show the same keywords as ASCII.
+        narrow = self.head.replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe")
+        for mark, remedy in _UNREADABLE.items():
+            if re.match(mark, self.head):
+                raise InputError(f"{self.name} is {remedy}.")
+        if any(re.match(mark, self.head) for mark in _COMPRESSIONS.values()):
+            raise InputError(f"{self.name} is an archive within an archive. Unpack it first.")
+        found = next((name for name, mark in _FORMATS.items() if re.match(mark, narrow)), "text")
+        if found == "text" and narrow.startswith(b"<?xml"):
+            raise InputError(f"{self.name} is XML but not GraphML. Save the data as CSV.")
+        return found
+
+    @contextmanager
+    def _reading(self) -> Iterator[None]:
+        try:
+            yield
+        except InputError:
+            raise
+        except FileNotFoundError:
+            raise InputError(f"{self.name}: no such file. Check the name and folder.") from None
+        except IsADirectoryError:
+            raise InputError(f"{self.name} is a folder. Name a file in it.") from None
+        except PermissionError:
+            raise InputError(f"{self.name}: permission to read it was denied.") from None
+        except Exception as error:
+            from lzma import LZMAError
+            from zipfile import BadZipFile
+
+            damage = (OSError, EOFError, ValueError, RuntimeError, zlib.error)
+            if not isinstance(error, (*damage, LZMAError, BadZipFile)):
+                raise
+            raise InputError(
+                f"{self.name} is damaged, cut short or encrypted ({type(error).__name__}). "
+                "Save or download it again."
+            ) from None
+
+
+def _unpacker(packing: str, raw: IO[bytes]) -> Any:
+    if packing == "gzip":
+        import gzip
+
+        return gzip.open(raw)
+    if packing == "bzip2":
+        import bz2
+
+        return bz2.open(raw)
+    import lzma
+
+    return lzma.open(raw)
+
+
+@contextmanager
+def open_file(path: Any) -> Iterator[InputFile]:
+    with ExitStack() as stack:
+        yield InputFile(path, stack)

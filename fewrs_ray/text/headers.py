@@ -1,0 +1,192 @@
+"""Finding where the data start: titles, a header and a row of units may come first."""
+
+import re
+from collections import Counter
+from collections.abc import Collection
+from dataclasses import dataclass
+
+from fewrs_ray.core.errors import counted, quoted
+from fewrs_ray.text.cells import plain
+from fewrs_ray.text.rows import Rows
+
+MISSING = frozenset({"", "?", "na", "n/a", "nan", "null", "#n/a", "<na>", "nat", "\\n", "n.a."})
+"""Spellings of a missing value in a table, in lower case."""
+NO_NUMBER = MISSING | {"-", "--", ".", "..", "none", "missing", "\u2013", "\u2014"}
+"""These may be categories, and mean that a value is missing only among numbers or dates."""
+
+_VALUE = re.compile(
+    r"[-+$€£]{0,2}[.,]?\d[\d.,:/-]*+(?:[ T]\d[\d.:+-]*+Z?|e[-+]?\d+|%)?|true|false", re.IGNORECASE
+)
+_MOST_ABOVE = 30
+_SAMPLE_CELLS = 20_000
+
+
+@dataclass(frozen=True)
+class Clues:
+    """What a reader knows of the header that it expects."""
+
+    words: Collection[str] = ()
+    """Column names that users asked for or that are customary."""
+    categories: bool = True
+    """Whether a value that never recurs, above values that do, speaks for a header."""
+    ragged: bool = False
+    """Whether rows may have more cells than the reader uses."""
+
+
+@dataclass(frozen=True)
+class Top:
+    header: list[str] | None
+    width: int
+    first_line: int
+    """Where the data start."""
+
+
+def find_top(head: Rows, header: bool | None, clues: Clues, notes: list[str]) -> Top:
+    size = min(len(head), max(_MOST_ABOVE + 10, min(300, _SAMPLE_CELLS // head.widths.max())))
+    sample = _Sample([head.row(index) for index in range(size)], head.lines.tolist(), clues)
+    start = sample.count_titles()
+    position = None if header is False else sample.find_header(start)
+    if position is None and header:
+        position = start
+    if position is not None:
+        start = position
+    if start:
+        notes.append(
+            f"Skipped {counted(start, 'line')} above the data as a title, "
+            f"beginning {quoted(' '.join(sample.rows[0]).strip())}."
+        )
+    if position is None:
+        return Top(None, sample.width, sample.lines[start])
+    names, start = sample.rows[position], position + 1
+    if start < size - 1 and sample.is_units(start):
+        notes.append(f"Skipped line {sample.lines[start]}, below the header, as a row of units.")
+        start += 1
+    if len(names) == sample.width - 1 and sample.has_row_names(start):
+        names = ["", *names]
+    return Top(names, len(names), sample.lines[start - 1] + 1)
+
+
+class _Sample:
+    def __init__(self, rows: list[list[str]], lines: list[int], clues: Clues) -> None:
+        self.rows, self.lines, self.clues = rows, lines, clues
+        body = rows[min(len(rows) // 2, _MOST_ABOVE) :]
+        widths = Counter(len(row) for row in rows[len(rows) // 4 :])
+        self.width = max(widths, key=lambda width: (widths[width], width))
+        columns = range(self.width)
+        self.counts = [Counter(row[i] for row in rows if i < len(row)) for i in columns]
+        self.numeric = [_is_numeric([row[i] for row in body if i < len(row)]) for i in columns]
+        self.filled = max(sum(map(bool, row)) for row in body)
+        self.words = {plain(word) for word in clues.words if not word.isdigit()} - {""}
+
+    def count_titles(self) -> int:
+        """Titles have the wrong shape, and a gap or a header follows them."""
+        count = 0
+        for index, row in enumerate(self.rows[: min(_MOST_ABOVE, len(self.rows) - 1)]):
+            filled = sum(map(bool, row))
+            is_sparse = filled <= self.filled / 2
+            is_misfit = len(row) != self.width and not self._is_header(index)
+            has_gap = self.lines[index + 1] > self.lines[index] + 1
+            is_prose = filled == 1 and row[0].count(" ") > 0 and len(row) < self.width
+            is_detail = row[0].endswith(":")
+            if not re.search(r"[^\W\d_]", "".join(row)):
+                break
+            if not (is_sparse or is_misfit or is_detail or self._clashes(row)):
+                break
+            if is_prose or is_detail or self._is_header(index + 1):
+                if self._is_header(index) and not self._outranks(index + 1, index):
+                    break
+                if (is_sparse or not is_misfit) and self._holds_numbers(row) and not has_gap:
+                    continue
+                count = index + 1
+            elif has_gap and (is_misfit or is_sparse) and not self._holds_numbers(row):
+                count = index + 1
+            elif is_misfit and self._clashes(row) and len(row) > 1:
+                count = index + 1
+        return count
+
+    def find_header(self, start: int) -> int | None:
+        if self._is_header(start):
+            return start
+        # A title may have as many words as the data have columns.
+        for index in range(start + 1, min(start + 6, len(self.rows) - 1)):
+            if self._known(index) >= 2 and self._votes(index) >= 0:
+                return index
+        return None
+
+    def is_units(self, index: int) -> bool:
+        row = self.rows[index]
+        is_bare = not any(_VALUE.fullmatch(cell) or cell[-1:].isdigit() for cell in row)
+        is_new = all(not cell or self.counts[i][cell] == 1 for i, cell in enumerate(row[: self.width]))
+        return self.clues.categories and is_bare and is_new and self._clashes(row)
+
+    def has_row_names(self, start: int) -> bool:
+        """R leaves the column of row names out of the header."""
+        body = self.rows[start:]
+        return (
+            len({row[0] for row in body}) == len(body)
+            and all(len(row) == self.width for row in body)
+            and any(row[-1] for row in body)
+        )
+
+    def _is_header(self, index: int) -> bool:
+        row = self.rows[index]
+        if len(row) < min(2, self.width):
+            return False
+        if abs(len(row) - self.width) > 1 and not (self.clues.ragged and self._known(index) >= 2):
+            return False
+        if self._is_numbering(row):
+            return True
+        votes, known = self._votes(index), self._known(index)
+        if len(row) != self.width and not known and any(self.numeric):
+            return self._clashes(row) and self.clues.categories and len(row) > 1
+        if self.clues.categories:
+            return votes > 0 or (known > 0 and (votes == 0 or len(set(row)) == len(row)))
+        return known >= min(2, self.width) or votes + known > 0 and (votes > 0 or not row[0])
+
+    def _outranks(self, lower: int, upper: int) -> bool:
+        def rank(index: int) -> tuple[int, bool, int]:
+            row = self.rows[index]
+            return self._known(index), len(row) == self.width, len(set(row) - {""})
+
+        has_gap = self.lines[lower] > self.lines[upper] + 1
+        return rank(lower) > rank(upper) or (has_gap and rank(lower) == rank(upper))
+
+    def _is_numbering(self, row: list[str]) -> bool:
+        """pandas names columns 0, 1, ... and leaves the index unnamed."""
+        named = row if row[0] else row[1:]
+        is_long = not row[0] or (self.clues.categories and len(named) >= 3)
+        return is_long and len(named) > 1 and named == [str(i) for i in range(len(named))]
+
+    def _known(self, index: int) -> int:
+        return sum(
+            plain(cell) in self.words and (i >= self.width or self.counts[i][cell] <= 1)
+            for i, cell in enumerate(self.rows[index])
+        )
+
+    def _votes(self, index: int) -> int:
+        """How many more columns speak for this row being a header than against."""
+        votes = 0
+        for cell, counts, is_numeric in zip(self.rows[index], self.counts, self.numeric, strict=False):
+            if cell.lower() in NO_NUMBER:
+                continue
+            if counts[cell] > 1 or (is_numeric and _VALUE.fullmatch(cell)):
+                votes -= 1
+            elif is_numeric or (self.clues.categories and len(counts) <= len(self.rows) / 3 + 1):
+                votes += 1
+        return votes
+
+    def _above_numbers(self, row: list[str]) -> list[str]:
+        pairs = zip(row, self.numeric, strict=False)
+        return [cell for cell, is_numeric in pairs if is_numeric and cell.lower() not in NO_NUMBER]
+
+    def _clashes(self, row: list[str]) -> bool:
+        values = self._above_numbers(row)
+        return sum(not _VALUE.fullmatch(cell) for cell in values) >= max(len(values) / 2, 1)
+
+    def _holds_numbers(self, row: list[str]) -> bool:
+        return bool(self._above_numbers(row)) and not self._clashes(row)
+
+
+def _is_numeric(values: list[str]) -> bool:
+    present = [value for value in values if value.lower() not in NO_NUMBER]
+    return bool(present) and sum(bool(_VALUE.fullmatch(v)) for v in present) >= 0.9 * len(present)

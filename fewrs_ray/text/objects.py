@@ -1,0 +1,108 @@
+"""Tables held in memory. They are known by their methods, so no library is imported for them."""
+
+import sys
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+
+from fewrs_ray.core.errors import InputError
+from fewrs_ray.text import cells
+from fewrs_ray.text.sheets import Sheet
+
+
+def is_frame(source: object) -> bool:
+    """Whether the object has named columns."""
+    if isinstance(source, np.ndarray):
+        return source.dtype.names is not None
+    return isinstance(source, pa.Table | pa.RecordBatch) or (
+        hasattr(source, "__arrow_c_stream__") and hasattr(source, "columns")
+    )
+
+
+def is_sparse(source: object) -> bool:
+    return hasattr(source, "tocoo")
+
+
+def is_collection(source: object) -> bool:
+    return isinstance(source, Iterable) and not isinstance(source, str | bytes)
+
+
+def called(source: object) -> str:
+    return f"The {type(source).__name__}"
+
+
+def sheet_of_object(source: Any) -> Sheet:
+    name = called(source)
+    header, columns = _columns_of(source, name)
+    arrays = [column_of(column) for column in columns]
+    if len({len(array) for array in arrays}) > 1:
+        raise InputError(f"{name}: the columns differ in length. Give each one value a row.")
+    if not arrays or not len(arrays[0]):
+        raise InputError(f"{name} is empty: it holds no data.")
+    return Sheet.of(name, header and [str(title).strip() for title in header], arrays)
+
+
+def _columns_of(source: Any, name: str) -> tuple[list[Any] | None, list[Any]]:
+    if hasattr(source, "iloc") and hasattr(source, "columns"):
+        return list(source.columns), [source.iloc[:, i] for i in range(source.shape[1])]
+    if isinstance(source, np.ndarray) and source.dtype.names:
+        return list(source.dtype.names), [source[field] for field in source.dtype.names]
+    if is_frame(source):
+        table = source.to_arrow() if hasattr(source, "to_arrow") else pa.table(source)
+        return table.column_names, table.columns
+    if isinstance(source, Mapping) and all(map(is_collection, source.values())):
+        return list(source), list(source.values())
+    if is_sparse(source):
+        source = source.toarray()
+    if isinstance(source, np.ndarray) and source.ndim == 2:
+        return None, list(np.asarray(source).T)
+    is_rows = is_collection(source) and not hasattr(source, "read") and getattr(source, "ndim", 1)
+    rows = list(source) if is_rows else [None]
+    if not all(map(is_collection, rows)):
+        raise InputError(
+            f"{name} cannot be read. Give a path, a DataFrame, an Arrow table, "
+            "a two-dimensional array, a dict of columns or a list of rows."
+        )
+    if rows and all(isinstance(row, Mapping) for row in rows):
+        keys = list(dict.fromkeys(key for row in rows for key in row))
+        return keys, [[row.get(key) for row in rows] for key in keys]
+    rows = [list(row) for row in rows]
+    for number, row in enumerate(rows, 1):
+        if len(row) != len(rows[0]):
+            raise InputError(
+                f"{name}, row {number}: it has {len(row)} values where the first has "
+                f"{len(rows[0])}. Make the rows equally long."
+            )
+    return None, list(zip(*rows, strict=True))
+
+
+def column_of(values: Any) -> pa.Array:
+    """One Arrow array. Values of mixed types become text."""
+    if hasattr(values, "sparse"):
+        values = values.sparse.to_dense()
+    if hasattr(values, "to_arrow"):
+        values = values.to_arrow()
+    if isinstance(values, np.ndarray) and values.ndim == 1 and values.dtype.kind in "biuf":
+        content = np.asarray(values, values.dtype.newbyteorder("="))
+        masked = "numpy.ma" in sys.modules and np.ma.is_masked(values)
+        values = cells.to_arrow(content, ~np.ma.getmaskarray(values) if masked else None)
+    if not isinstance(values, pa.Array | pa.ChunkedArray):
+        values = values if hasattr(values, "dtype") else list(values)
+        try:
+            values = pa.array(values, from_pandas=True)
+        except (pa.ArrowException, TypeError, ValueError, OverflowError):
+            return cells.texts(map(text_of, values))
+    if cells.is_text(values.type):
+        values = values.cast(cells.TEXT)
+    elif pa.types.is_float16(values.type):
+        values = values.cast(pa.float32())
+    return values.combine_chunks() if isinstance(values, pa.ChunkedArray) else values
+
+
+def text_of(value: object) -> str:
+    """A value as a name. What is missing is empty, and a whole number has no point."""
+    if isinstance(value, float | np.floating):
+        return "" if value != value else str(int(value) if value.is_integer() else value)
+    return "" if value is None or type(value).__name__ in ("NAType", "NaTType") else str(value)

@@ -1,0 +1,81 @@
+"""Named columns, whatever file or object they came from."""
+
+import re
+import unicodedata
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import pyarrow as pa
+
+from fewrs_ray.core.arrays import Ints
+from fewrs_ray.core.errors import unknown
+from fewrs_ray.text import cells
+
+
+@dataclass(frozen=True)
+class Sheet:
+    name: str
+    """The file as the user gave it, or what kind of object it was."""
+    header: Sequence[str] | None
+    width: int
+    n_rows: int
+    column: Callable[[int], pa.Array]
+    """Cells from a text file are text. Declared categories come as a dictionary."""
+    lines: Ints | None = None
+    first_row: int = 1
+
+    @classmethod
+    def of(cls, name: str, header: Sequence[str] | None, columns: Sequence[pa.Array]) -> "Sheet":
+        n_rows = len(columns[0]) if columns else 0
+        return cls(name, header, len(columns), n_rows, columns.__getitem__)
+
+    @property
+    def names(self) -> list[str]:
+        """Distinct names: a column with none goes by its number."""
+        names: dict[str, None] = {}
+        for number, name in enumerate(self.header or [""] * self.width, 1):
+            name = name or str(number)
+            while name in names:
+                name = f"{name} ({number})"
+            names[name] = None
+        return list(names)
+
+    def text(self, index: int) -> pa.Array:
+        return cells.as_text(self.column(index))
+
+    def place(self, row: int) -> str:
+        return f"{self.name}, {self.line(row)}"
+
+    def line(self, row: int) -> str:
+        return f"row {self.first_row + row}" if self.lines is None else f"line {self.lines[row]}"
+
+    def is_unnamed(self, index: int) -> bool:
+        """Whether the header leaves out this column, as it does a DataFrame's index."""
+        pattern = r"|Unnamed: \d+|__index_level_\d+__"
+        return self.header is not None and bool(re.fullmatch(pattern, self.header[index]))
+
+    def lookup(self, wanted: object) -> int | None:
+        """By exact name, then by name in any letter case, then by number from 1."""
+        name, names = unicodedata.normalize("NFC", str(wanted)).strip(), self.names
+        if name in names:
+            return names.index(name)
+        if re.fullmatch(r"[0-9]{1,9}", name):
+            return int(name) - 1 if 1 <= int(name) <= self.width else None
+        if re.fullmatch(r"[0-9]+-[0-9]+", name):
+            return None
+        key = cells.plain(name)
+        alike = [index for index, other in enumerate(names) if key and cells.plain(other) == key]
+        return alike[0] if len(alike) == 1 else None
+
+    def find(self, wanted: object, option: str) -> int:
+        if (index := self.lookup(wanted)) is None:
+            error = unknown(f"{option} column", wanted, self.names, self.name)
+            if self.header is None and self.lines is not None:
+                error.args = (f"{error} If the first row names the columns, give --header.",)
+            raise error
+        return index
+
+    def first_named(self, words: Sequence[str]) -> int | None:
+        """The column that bears the earliest of some customary names."""
+        names = [cells.plain(name) for name in self.header or ()]
+        return next((names.index(word) for word in words if word in names), None)

@@ -1,0 +1,212 @@
+"""Telling the layout of transactions from their content."""
+
+import re
+
+import numpy as np
+import pyarrow as pa
+
+from fewrs_ray.core.errors import InputError, listed, quoted
+from fewrs_ray.text import cells
+from fewrs_ray.text.headers import NO_NUMBER
+from fewrs_ray.text.rows import Rows
+from fewrs_ray.text.sheets import Sheet
+from fewrs_ray.transactions.read_layouts import (
+    ITEM_WORDS,
+    NO,
+    QUANTITY,
+    TRANSACTION_WORDS,
+    YES,
+    ZERO,
+    is_list,
+)
+
+_SAMPLE_ROWS = 2000
+_ENOUGH_ROWS = 10
+_FRACTION = r"[-+]?\d*[.,]\d*[1-9]\d*(?:[eE][-+]?\d+)?"
+_SLOT = re.compile(r"(?:items?|products?|articles?|v|x|col|column|unnamed|)(\d*)")
+
+
+def guess_layout(sheet: Sheet) -> str:
+    """For rows of equal length. Refuses a table of anything but items."""
+    if any(is_list(sheet.column(index)) for index in range(min(sheet.width, 5))):
+        return "long"
+    columns = [cells.as_text(sheet.column(i)[:_SAMPLE_ROWS]) for i in range(sheet.width)]
+    index = index_column(sheet)
+    body = [column for position, column in enumerate(columns) if position != index]
+    values = pa.concat_arrays(body).unique()
+    is_absent = cells.among(values, NO) | cells.matches(values, ZERO)
+    is_present = cells.among(values, YES) | cells.matches(values, r"1(?:[.,]0*)?(?:e\+00)?")
+    has_digits = cells.matches(values, r"\d.*|(?i:true|false)").any()
+    if np.all(is_absent | is_present) and (sheet.header or (has_digits and len(body) > 1)):
+        return "one-hot"
+    if sheet.header and None not in long_columns(sheet):
+        return "long"
+    if sheet.header and names_slots([n for i, n in enumerate(sheet.header) if i != index]):
+        return "baskets"
+    is_count = is_absent | cells.matches(values, r"\d+(?:[.,]0*)?")
+    if sheet.header and is_count.all() and _are_quantities(body):
+        return "one-hot"
+    if sheet.width == 2 and _is_long(sheet, columns):
+        return "long"
+    _refuse_measurements(sheet, columns, index)
+    return "baskets"
+
+
+def long_columns(sheet: Sheet) -> tuple[int | None, int | None]:
+    return sheet.first_named(TRANSACTION_WORDS), sheet.first_named(ITEM_WORDS)
+
+
+def names_slots(header: list[str]) -> bool:
+    """Whether these are names such as Item 1, Item 2, ..., above baskets."""
+    slots = [_SLOT.fullmatch(cells.plain(name)) for name in header]
+    return all(slots) and (len(header) > 1 or not header[0].isdigit())
+
+
+def index_column(sheet: Sheet) -> int | None:
+    """A column that names each row, where the others hold items."""
+    if sheet.width < 2:
+        return None
+    named = sheet.first_named((*TRANSACTION_WORDS, "index"))
+    index = 0 if named is None else named
+    column = sheet.text(index)
+    if len(column.unique()) < len(column):
+        return 0 if sheet.is_unnamed(0) else None
+    is_cell = cells.matches(column, QUANTITY) | cells.among(column, YES | NO)
+    if sheet.is_unnamed(index) or (named is not None and len(column) > 2):
+        return index
+    if not is_cell.all():
+        others = cells.as_text(sheet.column(1)[:_SAMPLE_ROWS])
+        is_marks = np.all(cells.matches(others, QUANTITY) | cells.among(others, YES | NO))
+        return index if is_marks or named is not None else None
+    return index if len(column) > 3 and (len(column) >= _ENOUGH_ROWS or _counts(column)) else None
+
+
+def _counts(column: pa.Array) -> bool:
+    numbers = cells.whole_numbers(column)
+    return numbers is not None and bool(np.all(np.diff(numbers) == 1))
+
+
+def _are_quantities(columns: list[pa.Array]) -> bool:
+    """Each item is absent from some basket, which measurements seldom are."""
+    absent = [cells.among(column, NO) | cells.matches(column, ZERO) for column in columns]
+    return bool(np.mean([part.any() for part in absent]) > 0.75 and np.mean(absent) >= 0.2)
+
+
+def _is_long(sheet: Sheet, columns: list[pa.Array]) -> bool:
+    keys, items = columns
+    if any(cells.matches(column, _FRACTION).any() for column in columns):
+        return False
+    codes, distinct = cells.encode(keys)
+    are_ids = cells.matches(keys, r"\D{0,12}\d+").all()
+    are_names = not cells.matches(items, r"\d*").all()
+    if len(distinct) == len(keys):
+        return bool(are_ids and np.mean(cells.matches(items, ".*[,;|].*")) >= 0.25)
+    is_apart = cells.positions_in(items, distinct).max() < 0
+    if are_ids and are_names and is_apart and not cells.matches(items, r"\D{0,12}\d+").all():
+        return True
+    in_runs = np.all(np.diff(codes) >= 0) and len(distinct) >= _ENOUGH_ROWS
+    if in_runs and are_ids:
+        raise InputError(
+            f"{sheet.place(0)}: each row may be a transaction and an item, or a basket of two "
+            "items. Give --layout long or --layout baskets."
+        )
+    return False
+
+
+def _refuse_measurements(sheet: Sheet, columns: list[pa.Array], index: int | None) -> None:
+    kept = [i for i, column in enumerate(columns) if i != index or sheet.header]
+    filled = [cells.select(columns[i], ~cells.among(columns[i], NO_NUMBER)) for i in kept]
+    filled = [column for column in filled if len(column)]
+    if not filled:
+        return
+    is_numeric = [bool(cells.matches(c, rf"-?{QUANTITY}|-?\.\d+").all()) for c in filled]
+    codes, names = cells.encode(pa.concat_arrays(columns))
+    grid = np.sort(codes.reshape(sheet.width, -1), axis=0)
+    is_item = ~cells.among(names, NO_NUMBER)
+    repeats = ((grid[1:] == grid[:-1]) & is_item[grid[1:]]).any(axis=0)
+    is_long_enough = len(columns[0]) >= _ENOUGH_ROWS
+    is_full = [len(column) == len(columns[0]) for column in filled]
+    pairs = list(zip(filled, is_numeric, strict=True))
+    if any(numeric and cells.matches(column, _FRACTION).any() for column, numeric in pairs):
+        reason = "a column holds fractions"
+    elif sheet.header and any(is_numeric) and len(filled) > 1:
+        reason = f"the columns are named {listed(sheet.header, 4)}"
+    elif is_long_enough and len(set(np.compress(is_full, is_numeric))) == 2:
+        reason = "some columns hold numbers and others words"
+    elif is_long_enough and np.mean(repeats) > 0.5 and all(is_full):
+        reason = "most rows hold one value several times"
+    else:
+        return
+    raise not_baskets(sheet.place(0), reason)
+
+
+def not_baskets(place: str, reason: str) -> InputError:
+    return InputError(
+        f"{place}: this looks like a table of measurements, not baskets: {reason}. For a table "
+        "with an outcome use `fewrs subgroups`. Otherwise give --layout baskets, --layout one-hot, "
+        "or --transaction-column and --item-column."
+    )
+
+
+def require_items(name: str, rows: Rows) -> None:
+    """Refuse rows of unequal length that are plainly not baskets."""
+    sample = rows.cells[: 10 * _SAMPLE_ROWS]
+    place = f"{name}, line {rows.lines[0]}"
+    if np.mean(cells.matches(sample, _FRACTION)) > 0.5:
+        raise not_baskets(place, "most values are fractions")
+    first = " ".join(rows.row(0))
+    if re.fullmatch(r"[\d ]+ -1 -2|[-\d ]+ -1 -2|[\d ]+:[\d.]+:[\d. ]+", first[:10_000]):
+        raise InputError(
+            f"{place}: {quoted(first)} is in SPMF's form for sequences or utilities. "
+            "Give the items alone, one basket a line."
+        )
+
+
+def count_lines_above(rows: Rows, header: bool | None, notes: list[str]) -> int:
+    """How many rows above some baskets are titles or a header. Their words never come again."""
+    codes, names = cells.encode(rows.cells)
+    counts = np.bincount(codes)
+    is_item, is_number = cells.lengths(names) > 0, cells.matches(names, r"\d+")
+    recurs = rows.count(((counts > 1) & is_item)[codes]) > 0
+    has_words = rows.count((is_item & ~is_number)[codes]) > 0
+    above = 0
+    for index in range(min(len(rows) - 1, 10)):
+        row = [cell for cell in rows.row(index) if cell]
+        if recurs[index] and not (has_words[index] and not has_words[index + 1 :].any()):
+            break
+        if header is not False and _is_header(row):
+            return index + 1
+        is_apart = rows.lines[index + 1] > rows.lines[index] + 1 and np.mean(recurs) > 0.5
+        is_prose = len(row) > 1 or " " in row[0]
+        above_numbers = has_words[index] and not has_words[index + 1 :].any() and len(rows) > 3
+        if header is not False and (above_numbers or (is_apart and is_prose and has_words[index])):
+            above = index + 1
+    if above:
+        notes.append(
+            f"Skipped the lines above line {rows.lines[above]} as a title or header, beginning "
+            f"{quoted(' '.join(rows.row(0)).strip())}. If they are baskets, give --no-header."
+        )
+    elif header is None and not recurs[0] and has_words[0] and np.mean(recurs) > 0.9:
+        notes.append(
+            f"The first line, {quoted(' '.join(rows.row(0)).strip())}, shares no item with any "
+            "other and was read as a basket. If it is a header or a title, give --header."
+        )
+    return above or int(bool(header))
+
+
+def _is_header(row: list[str]) -> bool:
+    words = [cells.plain(cell) for cell in row]
+    slots = row[1:] if words[0] in TRANSACTION_WORDS and len(row) > 1 else row
+    is_worded = all(word.startswith(("item", "product")) for word in words[-len(slots) :])
+    return is_worded and names_slots(slots) and (len(row) > 1 or not words[0][-1].isdigit())
+
+
+def has_row_names(rows: Rows) -> bool:
+    """Whether each basket starts with a serial number or code that is no item."""
+    first = rows.column(0)
+    if len(rows) < 4 or rows.widths.min() < 2 or len(first.unique()) < len(rows):
+        return False
+    if not cells.matches(first, r"(?:[A-Za-z#]{1,12}[ _-]?)?\d+:?").all():
+        return False
+    is_serial = cells.matches(rows.cells, r"(?:[A-Za-z#]{1,12}[ _-]?)?\d+:?")
+    return bool(np.count_nonzero(is_serial) < len(rows) + (len(is_serial) - len(rows)) / 2)

@@ -1,0 +1,143 @@
+"""The three layouts of transactions, each reduced to pairs of a row and an item."""
+
+import re
+from dataclasses import dataclass
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from fewrs_ray.core.arrays import AnyArray, Flags
+from fewrs_ray.core.errors import InputError, counted, listed, quoted
+from fewrs_ray.text import cells
+from fewrs_ray.text.headers import NO_NUMBER
+from fewrs_ray.text.rows import Rows
+from fewrs_ray.text.sheets import Sheet
+
+TRANSACTION_WORDS = (
+    *(
+        f"{stem}{ending}"
+        for stem in ("transaction", "basket", "order", "invoice", "receipt", "bill", "session")
+        for ending in ("", "id", "no", "number")
+    ),
+    *("tid", "transid", "txn", "txnid", "cart", "cartid", "id"),
+)
+ITEM_WORDS = (
+    *(
+        f"{stem}{ending}"
+        for stem in ("item", "product", "article")
+        for ending in ("", "s", "name", "description", "id")
+    ),
+    *("description", "stockcode", "sku"),
+)
+YES = frozenset({"true", "t", "yes", "y", "x"})
+NO = NO_NUMBER | {"false", "f", "no", "n"}
+QUANTITY = r"\+?\d+(?:[.,]\d*)?(?:[eE][-+]?\d+)?"
+ZERO = r"\+?0+(?:[.,]0*)?(?:[eE][-+]?\d+)?"
+
+
+@dataclass(frozen=True)
+class Ones:
+    n_rows: int
+    rows: AnyArray
+    items: AnyArray
+    names: pa.Array
+    """Distinct. The empty name is no item."""
+
+
+def of_baskets(rows: Rows) -> Ones:
+    items, names = cells.encode(rows.cells)
+    return Ones(len(rows), np.repeat(np.arange(len(rows)), rows.widths), items, names)
+
+
+def is_list(column: pa.Array) -> bool:
+    return bool(pa.types.is_list(column.type) or pa.types.is_large_list(column.type))
+
+
+def of_lists(column: pa.Array) -> Ones:
+    items, names = cells.encode(cells.as_text(column.flatten()))
+    return Ones(len(column), cells.to_numpy(pc.list_parent_indices(column)), items, names)
+
+
+def split_cells(column: pa.Array, notes: list[str]) -> Ones | None:
+    """Baskets written within one cell each: `tea, jam` or `['tea', 'jam']`."""
+    shares = {mark: np.mean(cells.to_flags(pc.match_substring(column, mark))) for mark in ";|,"}
+    mark = max(shares, key=shares.__getitem__)
+    if shares[mark] < 0.25:
+        return None
+    notes.append(f"Each cell was read as a basket, with {quoted(mark)} between its items.")
+    padding = " "
+    if cells.matches(column, r"(?s)[\[{(].*[\]})]|").all():
+        column, padding = pc.utf8_slice_codeunits(column, 1, -1), " '\""
+    lists = pc.split_pattern(column, mark)
+    items, names = cells.encode(pc.utf8_trim(lists.flatten(), padding))
+    return Ones(len(column), cells.to_numpy(pc.list_parent_indices(lists)), items, names)
+
+
+def of_long(sheet: Sheet, transaction: int | None, item: int, notes: list[str]) -> Ones:
+    """With no column of transactions, each row is one."""
+    rows, n_rows = np.arange(sheet.n_rows, dtype=np.int32), sheet.n_rows
+    if transaction is not None:
+        keys = sheet.text(transaction)
+        if np.any(blank := cells.lengths(keys) == 0):
+            raise InputError(
+                f"{sheet.place(int(blank.argmax()))}: column {quoted(sheet.names[transaction])} "
+                "names no transaction. Complete or remove the row."
+            )
+        rows, distinct = cells.encode(keys)
+        n_rows = len(distinct)
+    column = sheet.column(item)
+    if is_list(column):
+        ones = of_lists(column)
+    elif n_rows < sheet.n_rows or not (ones := split_cells(sheet.text(item), notes)):
+        return Ones(n_rows, rows, *cells.encode(sheet.text(item)))
+    return Ones(n_rows, rows[ones.rows], ones.items, ones.names)
+
+
+def of_one_hot(sheet: Sheet, index: int | None, notes: list[str]) -> Ones:
+    names = sheet.names
+    if index is not None:
+        notes.append(f"Column {quoted(names[index])} was read as naming the rows, not as an item.")
+    columns = [column for column in range(sheet.width) if column != index]
+    rows = [np.flatnonzero(_presence(sheet, column)) for column in columns]
+    items = np.repeat(np.arange(len(columns), dtype=np.int32), [len(part) for part in rows])
+    holders = np.concatenate([np.empty(0, np.int64), *rows])
+    return Ones(sheet.n_rows, holders, items, cells.texts(names[column] for column in columns))
+
+
+def _presence(sheet: Sheet, index: int) -> Flags:
+    column = sheet.column(index)
+    if column.type == pa.bool_():
+        return cells.to_flags(column)
+    codes, values = cells.encode(cells.as_text(column))
+    is_quantity, is_yes = cells.matches(values, QUANTITY), cells.among(values, YES)
+    if np.any(is_bad := ~(is_quantity | is_yes | cells.among(values, NO))):
+        row = int(is_bad[codes].argmax())
+        raise InputError(
+            f"{sheet.place(row)}: {quoted(values[codes[row]])} in column "
+            f"{quoted(sheet.names[index])} is not 0/1, True/False or a quantity. Mend it, or "
+            "name a column that identifies the rows with --transaction-column."
+        )
+    present: Flags = (is_yes | (is_quantity & ~cells.matches(values, ZERO)))[codes]
+    return present
+
+
+def named_by_spmf(ones: Ones, comments: list[str]) -> Ones:
+    """SPMF names its items in lines such as @ITEM=1=apple."""
+    pairs = (re.fullmatch(r"@ITEM=(\d+)=(.+)", comment.strip()) for comment in comments)
+    titles = {pair[1]: pair[2] for pair in pairs if pair}
+    if not titles:
+        return ones
+    codes, names = cells.encode(cells.texts(titles.get(n, n) for n in ones.names.to_pylist()))
+    return Ones(ones.n_rows, ones.rows, codes[ones.items], names)
+
+
+def describe_items(names: list[str], n_repeats: int, n_empty: int, notes: list[str]) -> None:
+    if n_repeats:
+        notes.append(f"Merged {counted(n_repeats, 'repeat')} of an item within a transaction.")
+    if n_empty:
+        notes.append(f"Kept {counted(n_empty, 'transaction')} with no item.")
+    if odd := [name for name in names if len(name) < 8 and name.lower() in NO_NUMBER]:
+        notes.append(f"Names that look like missing values were read as items: {listed(odd)}.")
+    if len(names) <= 5000 and (pair := cells.look_alikes(names)):
+        notes.append(f"{quoted(pair[0])} and {quoted(pair[1])} were read as different items.")
