@@ -1,0 +1,83 @@
+"""What every form of report needs to work out from a result."""
+
+from collections.abc import Mapping
+from functools import cached_property
+from typing import Any
+
+from fewrs_ray.report import formats
+
+Analysis = Mapping[str, Any]
+
+_BEST_FEW = 5
+_NOUNS = {
+    "subgroups": "subgroup",
+    "each_itemset": "itemset",
+    "homophily": "node",
+    "itemsets": "size",
+}
+
+
+class Reading:
+    """A result, with its scores turned back into observed values wherever that can be done."""
+
+    def __init__(self, result: Mapping[str, Any]) -> None:
+        self.result = result
+        self.provenance: Mapping[str, Any] = result["provenance"]
+        self.spec: Mapping[str, Any] = self.provenance["spec"]
+        self.analyses: list[Analysis] = result["analyses"]
+        self.significant = [analysis for analysis in self.analyses if analysis["significant"]]
+        self.searched: bool = self.provenance["searched"]
+        self.single = len(self.analyses) == 1 and not self.searched
+        self.noun = _NOUNS.get(self.spec["statistic"]["name"], "analysis")
+
+        sign = -1 if result["alternative"] == "less" else 1
+        self.on_observed_scale = (
+            result["normalisation"] == "none"
+            and result["alternative"] != "two-sided"
+            and bool(self.analyses)
+            and all(sign * row["score"] == row["observed"] for row in self.analyses)
+        )
+        self.low_is_surprising = self.on_observed_scale and sign < 0
+        self.maxima = [self.shown(score) for score in result["null_maxima"]]
+        self.threshold = None if result["threshold"] is None else self.shown(result["threshold"])
+
+    def shown(self, score: float) -> float:
+        return 0.0 - score if self.low_is_surprising else score
+
+    @property
+    def nouns(self) -> str:
+        return "analyses" if self.noun == "analysis" else f"{self.noun}s"
+
+    def count(self, number: int) -> str:
+        return f"{number:,} {self.noun if number == 1 else self.nouns}"
+
+    @property
+    def list_may_be_cut(self) -> bool:
+        """Whether a search may have found more that are significant than it listed."""
+        top = self.spec["statistic"].get("top")
+        return self.searched and len(self.significant) == top
+
+    @cached_property
+    def best(self) -> Analysis:
+        return max(self.analyses, key=lambda analysis: analysis["score"])
+
+    @cached_property
+    def digits(self) -> int:
+        """Enough to show on which side of the threshold the nearest analysis lies."""
+        threshold = self.result["threshold"]
+        if threshold is None or not self.analyses:
+            return formats.DIGITS
+        scores = (analysis["score"] for analysis in self.analyses)
+        nearest = min(scores, key=lambda score: abs(score - threshold))
+        return formats.digits_to_tell_apart(nearest, threshold)
+
+    def number(self, value: float) -> str:
+        return formats.number(value, self.digits)
+
+    def worth_showing(self, limit: int) -> list[Analysis]:
+        """A small fixed family whole and in its own order; otherwise the best, best first."""
+        if self.searched:
+            return (self.significant or self.analyses[:_BEST_FEW])[:limit]
+        if len(self.analyses) <= limit:
+            return self.analyses
+        return sorted(self.analyses, key=lambda analysis: -analysis["score"])[:limit]

@@ -1,0 +1,81 @@
+"""The table of analyses that people read: its columns, its cells, and what it leaves out."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from fewrs_ray.report import formats
+from fewrs_ray.report.reading import Analysis, Reading
+
+_COMMON = ("name", "observed", "score", "null_mean", "null_std", "p_adjusted", "significant")
+_RATES = ("rate", "overall_rate")
+_LONGEST_NAME = 300
+_LONGEST_DETAIL = 40
+
+
+@dataclass(frozen=True)
+class Column:
+    title: str
+    cells: list[str]
+    numeric: bool
+
+
+@dataclass(frozen=True)
+class AnalysisTable:
+    columns: list[Column]
+    """The names come first, and the verdicts last."""
+    significant: list[bool]
+    caption: str | None
+    """Which rows these are, unless they are all."""
+
+
+def tabulate(reading: Reading, limit: int) -> AnalysisTable | None:
+    if not (rows := reading.worth_showing(limit)):
+        return None
+
+    def numbers(title: str, key: str, digits: int = reading.digits) -> Column:
+        return Column(title, formats.aligned_numbers([row[key] for row in rows], digits), True)
+
+    names = [formats.inert(row["name"], _LONGEST_NAME) for row in rows]
+    columns = [Column("analysis" if reading.single else reading.noun, names, False)]
+    details = [key for key in rows[0] if key not in _COMMON]
+    columns += [_detail(key, [row[key] for row in rows]) for key in details]
+    if not any(
+        all(row[key] == row["observed"] for row in rows) for key in details if key == "support"
+    ):
+        title = {"subgroup": "quality", "itemset": "support"}.get(reading.noun, "observed")
+        columns.append(numbers(title, "observed"))
+    if not reading.searched:
+        columns += [numbers("null mean", "null_mean"), numbers("null sd", "null_std", 3)]
+    if not reading.on_observed_scale:
+        columns.append(numbers("score", "score"))
+    p_values = [formats.p_value(row["p_adjusted"], reading.result["alpha"]) for row in rows]
+    significant = [row["significant"] for row in rows]
+    columns.append(Column("adj. p", p_values, True))
+    columns.append(Column("significant", ["yes" if flag else "no" for flag in significant], False))
+    return AnalysisTable(columns, significant, _caption(reading, rows))
+
+
+def _detail(key: str, values: list[Any]) -> Column:
+    title = formats.inert(key).replace("_", " ")
+    if any(isinstance(value, bool) or not isinstance(value, int | float) for value in values):
+        return Column(title, [formats.inert(value, _LONGEST_DETAIL) for value in values], False)
+    if key in _RATES:
+        return Column(title, [f"{value:.1%}" for value in values], True)
+    return Column(title, formats.aligned_numbers(values), True)
+
+
+def _caption(reading: Reading, rows: list[Analysis]) -> str | None:
+    if not reading.searched:
+        everything = len(rows) == len(reading.analyses)
+        return (
+            None
+            if everything
+            else f"The best {len(rows):,} of {reading.count(len(reading.analyses))}."
+        )
+    if not reading.significant:
+        return f"The best {reading.count(len(rows))}, shown although not significant."
+    if len(rows) < len(reading.significant):
+        return (
+            f"The best {len(rows):,} of the {len(reading.significant):,} significant ones listed."
+        )
+    return None

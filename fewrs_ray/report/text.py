@@ -1,0 +1,100 @@
+"""Reports for a terminal. Nothing heavy is imported, so that commands start fast."""
+
+import textwrap
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+from fewrs_ray.core.errors import counted, in_bytes
+from fewrs_ray.report import wording
+from fewrs_ray.report.formats import columns_taken, duration, inert
+from fewrs_ray.report.reading import Reading
+from fewrs_ray.report.table import AnalysisTable, Column, tabulate
+
+_WIDTH = 80
+_LABEL_WIDTH = 12
+_MOST_ROWS = 25
+_LONGEST_LEADING_NAME = 24
+
+
+def report_text(result: Mapping[str, Any], *, with_warnings: bool) -> str:
+    reading = Reading(result)
+    facts = [*wording.setting(reading), *wording.evidence(reading), *wording.procedure(reading)]
+    blocks = [_wrapped(wording.verdict(reading)), _labelled(facts)]
+    if not reading.single and (table := tabulate(reading, _MOST_ROWS)):
+        blocks.append(_table(table))
+        if table.caption:
+            rest = "All are in --json, in the folder of --out, and in to_pandas()."
+            blocks.append(_wrapped(f"{table.caption} {rest}"))
+    blocks += map(_wrapped, wording.conclusions(reading))
+    if with_warnings and result["warnings"]:
+        blocks.append(_labelled(("Warning", inert(warning)) for warning in result["warnings"]))
+    return "\n\n".join(blocks)
+
+
+def plan_text(plan: Mapping[str, Any]) -> str:
+    method, alpha, rank, total = (plan[key] for key in ("method", "alpha", "rank", "n_resamples"))
+    opening = f"{wording.METHODS[method]} at alpha {alpha:g} draws {counted(total, 'resample')}."
+    rule = (
+        f"{rank:,}: each resample gives its highest score, and the threshold is "
+        f"{wording.ranked(rank, 'highest')} of those. Only a score above it is significant."
+    )
+    facts = [
+        ("Resamples", f"{total:,}"),
+        ("Rank", rule),
+        ("Guarantee", wording.guarantee(method, alpha, rank, total)),
+        ("Power", wording.power_bound(plan)),
+    ]
+    return f"{opening}\n\n{_labelled(facts)}"
+
+
+def dry_run_text(needs: Mapping[str, Any]) -> str:
+    resamples = f"{needs['n_resamples']:,}"
+    if needs["holdout"]:
+        resamples += f", and {needs['holdout']:,} more for scaling"
+    chain = counted(needs["sweeps"], "sweep") if needs["sweeps"] else wording.mixing(None)
+    per_node = needs["chains_per_node"]
+    engine = f"{needs['engine']}, {counted(needs['chains_at_once'], 'resample')} at a time"
+    if len(per_node) > 1:
+        fewest, most = min(per_node), max(per_node)
+        room = f"{most:,}" if fewest == most else f"{fewest:,} to {most:,}"
+        engine += f"; room for {room} on each of {len(per_node):,} nodes"
+    total, each = duration(needs["expected_seconds"]), duration(needs["seconds_per_resample"])
+    facts = [
+        ("Resamples", resamples),
+        ("Chain", chain),
+        ("Memory", f"{in_bytes(needs['bytes_per_chain'])} a chain, besides the shared data"),
+        ("Engine", engine),
+        ("Time", f"{total} in all, at {each} a resample"),
+    ]
+    return f"Dry run: nothing was tested. Times come from one short trial.\n\n{_labelled(facts)}"
+
+
+def _wrapped(text: str, label: str = "") -> str:
+    return textwrap.fill(
+        text,
+        _WIDTH,
+        initial_indent=label,
+        subsequent_indent=" " * len(label),
+        break_long_words=False,
+        break_on_hyphens=False,
+    )
+
+
+def _labelled(facts: Iterable[wording.Fact]) -> str:
+    return "\n".join(_wrapped(text, f"{label} ".ljust(_LABEL_WIDTH)) for label, text in facts)
+
+
+def _table(table: AnalysisTable) -> str:
+    names, *others = table.columns
+    # Long names go last, where they need not be cut and push no number out of sight.
+    lead = max(map(columns_taken, names.cells)) <= _LONGEST_LEADING_NAME
+    columns = table.columns if lead else [*others, names]
+    return "\n".join("  ".join(row).rstrip() for row in zip(*map(_padded, columns), strict=True))
+
+
+def _padded(column: Column) -> list[str]:
+    cells = [column.title, *column.cells]
+    width = max(map(columns_taken, cells))
+    gaps = (" " * (width - columns_taken(cell)) for cell in cells)
+    pairs = zip(cells, gaps, strict=True)
+    return [gap + cell if column.numeric else cell + gap for cell, gap in pairs]

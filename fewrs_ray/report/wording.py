@@ -1,0 +1,244 @@
+"""The sentences that the terminal, the page and the picture share."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+from fewrs_ray.core.errors import counted
+from fewrs_ray.report.formats import inert, number, ordinal, p_value, percent
+from fewrs_ray.report.reading import Reading
+
+Fact = tuple[str, str]
+"""A label and a phrase."""
+
+METHODS = {"fewrs": "FewRS", "wy": "Westfall-Young"}
+_DIRECTIONS = {"greater": "higher", "less": "lower", "two-sided": "more extreme"}
+_UNITS = {
+    "standard": "standard deviations",
+    "known": "known standard deviations",
+    "range": "ranges of the holdout",
+}
+
+
+def verdict(reading: Reading) -> str:
+    level, found = f"at alpha {reading.result['alpha']:g}", len(reading.significant)
+    opening = f"Significant {level}:" if found else f"Not significant {level}:"
+    if reading.single:
+        (analysis,) = reading.analyses
+        value = f"{inert(analysis['name'], 60)} = {reading.number(analysis['observed'])}"
+        direction = _DIRECTIONS[reading.result["alternative"]]
+        if found:
+            return f"{opening} {value} is {direction} than the null model explains."
+        return f"{opening} {value} does not pass the threshold that chance sets."
+    if not found:
+        among = f"no {reading.noun}"
+        if not reading.searched:
+            among = f"none of the {reading.count(len(reading.analyses))}"
+        return f"{opening} {among} passes the threshold that chance sets."
+    subject = f"{found:,} of {reading.count(len(reading.analyses))}"
+    if reading.searched:
+        subject = ("at least " if reading.list_may_be_cut else "") + reading.count(found)
+    return (
+        f"{opening} {subject} {'is' if found == 1 else 'are'} beyond what the null model explains."
+    )
+
+
+def setting(reading: Reading) -> Iterator[Fact]:
+    """What was read, and what was asked of it."""
+    if data := what_was_read(reading):
+        yield "Data", data
+    descriptions = reading.provenance["descriptions"]
+    yield "Statistic", inert(descriptions["statistic"])
+    yield "Null model", f"{inert(reading.spec['null']['name'])}, which keeps {null_keeps(reading)}"
+
+
+def what_was_read(reading: Reading) -> str:
+    counts = reading.result["data"].items()
+    return ", ".join(counted(count, inert(name).removesuffix("s")) for name, count in counts)
+
+
+def null_keeps(reading: Reading) -> str:
+    return inert(reading.provenance["descriptions"]["null"])
+
+
+def evidence(reading: Reading) -> Iterator[Fact]:
+    """The numbers from which the verdict follows."""
+    span = f"{reading.number(min(reading.maxima))} to {reading.number(max(reading.maxima))}"
+    resamples = counted(len(reading.maxima), "resample")
+    if reading.single:
+        (analysis,) = reading.analyses
+        yield "Observed", reading.number(analysis["observed"])
+        mean, spread = reading.number(analysis["null_mean"]), number(analysis["null_std"], 3)
+        moments = f"{mean} on average (sd {spread})"
+        if reading.on_observed_scale:
+            yield "Null gives", f"{moments}; {span} in {resamples}"
+        else:
+            yield "Null gives", f"{moments}; scores of {span} in {resamples}"
+            yield "Score", f"{reading.number(analysis['score'])}: {score_meaning(reading)}"
+    else:
+        if not reading.on_observed_scale:
+            yield "Score", score_meaning(reading)
+        yield "Null gives", f"a {best_measure(reading)} of {span} in {resamples}"
+    yield "Threshold", _threshold(reading)
+    for name, score in reading.result["baselines"].items():
+        yield inert(name).upper(), _baseline(reading, score)
+    if reading.single:
+        yield "p-value", _p_value(reading)
+
+
+def measure(reading: Reading) -> str:
+    """The name of the scale on which the threshold is shown."""
+    if not reading.on_observed_scale:
+        return "score"
+    return "quality" if reading.noun == "subgroup" else "value"
+
+
+def best_measure(reading: Reading) -> str:
+    return f"{'lowest' if reading.low_is_surprising else 'highest'} {measure(reading)}"
+
+
+def score_meaning(reading: Reading) -> str:
+    alternative = reading.result["alternative"]
+    if unit := _UNITS.get(reading.result["normalisation"]):
+        side = {"greater": "above", "less": "below", "two-sided": "away from"}[alternative]
+        return f"{unit} {side} the null mean"
+    if alternative == "two-sided":
+        return f"the {'quality' if reading.noun == 'subgroup' else 'value'} without its sign"
+    if reading.noun == "itemset":
+        return "how far the support lies above its expected value"
+    return "how surprising the value is; larger is more so"
+
+
+def procedure(reading: Reading) -> Iterator[Fact]:
+    result = reading.result
+    parts = [METHODS[result["method"]], counted(result["n_resamples"], "resample")]
+    if result["stopped_early"]:
+        parts[1] = f"stopped after {len(reading.maxima):,} of {parts[1]}"
+    if result["holdout"]:
+        parts.append(f"{result['holdout']:,} more for scaling")
+    if reading.spec["step_down"]:
+        parts.append("step-down")
+    yield "Method", ", ".join([*parts, f"seed {result['seed']}"])
+    yield "Mixing", mixing(result["mixing"])
+
+
+def mixing(chains: Mapping[str, Any] | None) -> str:
+    if chains is None:
+        return "no chain: each resample is drawn exactly"
+    origin = "a hub" if chains["start"] == "hub" else "the observed data"
+    state = {True: "still drifting", False: "no drift seen", None: "drift not measured"}
+    found = state[chains["drifting"]] if chains["moves_per_chain"] else "no move was possible"
+    return f"{found}; {counted(chains['sweeps'], 'sweep')} a chain, from {origin}"
+
+
+def conclusions(reading: Reading) -> Iterator[str]:
+    """What may be concluded, and what may not."""
+    if reading.significant:
+        yield f"{_finding(reading)} {_risk(reading)}"
+    else:
+        yield (
+            "This test cannot tell the data from chance under this null model. That does not "
+            "show that there is no effect: it may be too small to see, or follow from what the "
+            "null keeps."
+        )
+    if puzzle := _small_p_explained(reading):
+        yield puzzle
+
+
+def power_bound(plan: Mapping[str, Any]) -> str:
+    alpha, factor = plan["alpha"], plan["median_power_factor"]
+    return (
+        "In at least half of all runs, it finds whatever a test with unlimited resamples would "
+        f"find at alpha {number(alpha / factor, 3)}, which is {alpha:g} / {factor:.2f}."
+    )
+
+
+def guarantee(method: str, alpha: float, rank: int, n_resamples: int) -> str:
+    bound = f"{rank:,}/{n_resamples + 1:,} ({percent(rank / (n_resamples + 1))})"
+    sentence = f"The chance of any false discovery is at most {bound}."
+    if method != "fewrs":
+        return sentence
+    return (
+        f"{sentence} In at least {percent(1 - alpha)} of runs, the threshold is as strict as the "
+        f"one that unlimited resamples would give at alpha {alpha:g}."
+    )
+
+
+def ranked(rank: int, extreme: str) -> str:
+    return f"the {extreme}" if rank == 1 else f"the {ordinal(rank)} {extreme}"
+
+
+def _threshold(reading: Reading) -> str:
+    if reading.threshold is None:
+        return "none: the run stopped once nothing could be significant"
+    extreme, side = ("lowest", "below") if reading.low_is_surprising else ("highest", "above")
+    source = f"{ranked(reading.result['rank'], extreme)} of those"
+    if reading.spec["step_down"] and reading.significant and not reading.single:
+        source = "after stepping down"
+    rule = f"a {measure(reading)} {side} it is significant"
+    return f"{reading.number(reading.threshold)}, {source}; {rule}"
+
+
+def _baseline(reading: Reading, score: float) -> str:
+    passing = sum(analysis["score"] > score for analysis in reading.analyses)
+    return (
+        f"{reading.number(reading.shown(score))}, a baseline threshold from the same resamples; "
+        f"passed by {passing:,} of the best {len(reading.analyses):,}"
+    )
+
+
+def _p_value(reading: Reading) -> str:
+    p, drawn = reading.best["p_adjusted"], len(reading.maxima)
+    shown, reaching = p_value(p, reading.result["alpha"]), round(p * (drawn + 1)) - 1
+    if not reaching:
+        return f"{shown}, the smallest that {counted(drawn, 'resample')} can give"
+    return f"{shown}: {reaching:,} of {counted(drawn, 'resample')} went at least as far"
+
+
+def _finding(reading: Reading) -> str:
+    these = "this value"
+    if not reading.single:
+        these = (
+            f"the significant {reading.noun if len(reading.significant) == 1 else reading.nouns}"
+        )
+    return (
+        f"What the null model keeps does not account for {these}; the test does not say what does."
+    )
+
+
+def _risk(reading: Reading) -> str:
+    result, chains = reading.result, reading.result["mixing"]
+    rank, n_resamples = result["rank"], result["n_resamples"]
+    bound = f"at most {rank:,}/{n_resamples + 1:,} ({percent(rank / (n_resamples + 1))})"
+    if chains and chains["start"] != "hub":
+        if chains["drifting"]:
+            return "But the chains had not mixed, so no error rate is guaranteed."
+        return f"If the chains have mixed, the chance of any false discovery is {bound}."
+    if reading.single:
+        return f"If the null were true, the chance of this verdict would be {bound}."
+    if chains and chains["drifting"]:
+        return f"If the whole null is true, the chance of any false discovery is {bound}."
+    searched = "the whole search" if reading.searched else f"all {len(reading.analyses):,} together"
+    return f"Over {searched}, the chance of any false discovery is {bound}."
+
+
+def _small_p_explained(reading: Reading) -> str | None:
+    alpha, rank = reading.result["alpha"], reading.result["rank"]
+    puzzling = [
+        analysis["p_adjusted"]
+        for analysis in reading.analyses
+        if analysis["p_adjusted"] <= alpha and not analysis["significant"]
+    ]
+    if not puzzling:
+        return None
+    subject = f"p = {p_value(min(puzzling), alpha)} is"
+    if not reading.single:
+        subject = f"{reading.count(len(puzzling))} with p at most {alpha:g} "
+        subject += "is" if len(puzzling) == 1 else "are"
+    allowed = "no resample" if rank == 1 else f"at most {counted(rank - 1, 'resample')}"
+    total = reading.result["n_resamples"]
+    return (
+        f"{subject} not significant, because FewRS is stricter than p <= alpha: {allowed} of "
+        f"{total:,} may go as far, which is p <= {number(rank / (total + 1), 3)}. The margin "
+        "allows for the luck of so few resamples. A test planned with more of them "
+        "(--resamples) needs less margin."
+    )
