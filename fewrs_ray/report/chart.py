@@ -1,0 +1,168 @@
+"""The layout of the picture, which both the figure and the page draw.
+
+The axis is broken wherever analyses lie so far from the null that it would shrink to a line.
+"""
+
+import math
+from collections import Counter
+from dataclasses import dataclass
+
+from fewrs_ray.core.errors import counted
+from fewrs_ray.report import formats, wording
+from fewrs_ray.report.reading import Reading
+
+_MOST_MARKS = 12
+_LONGEST_NAME = 120
+_FAR = 3
+"""A value further from the null than so many of its widths gets a panel of its own."""
+_FAR_PANEL_SHARE = 0.26
+_GAP_SHARE = 0.03
+_MARGIN = 0.07
+
+
+@dataclass(frozen=True)
+class Panel:
+    """The values from `low` to `high`, drawn from `start` to `end` of the picture's width."""
+
+    low: float
+    high: float
+    start: float
+    end: float
+    ticks: dict[float, str]
+
+    def place(self, value: float) -> float:
+        return self.start + (value - self.low) / (self.high - self.low) * (self.end - self.start)
+
+
+@dataclass(frozen=True)
+class Bar:
+    low: float
+    high: float
+    count: int
+
+
+@dataclass(frozen=True)
+class Mark:
+    name: str
+    value: float
+    significant: bool
+
+
+class Chart:
+    def __init__(self, reading: Reading) -> None:
+        self.single, self.threshold = reading.single, reading.threshold
+        self.low_is_surprising = reading.low_is_surprising
+        self.marks = [
+            Mark(
+                formats.inert(row["name"], _LONGEST_NAME),
+                reading.shown(row["score"]),
+                row["significant"],
+            )
+            for row in reading.worth_showing(_MOST_MARKS)
+        ]
+        null = reading.maxima + ([] if self.threshold is None else [self.threshold])
+        values = [mark.value for mark in self.marks]
+        width = _width(null) or _width(null + values) or abs(null[0]) or 1.0
+        self.bars = _histogram(reading.maxima, width)
+        self.tallest = max(bar.count for bar in self.bars)
+        self.panels = _panels([*null, self.bars[0].low, self.bars[-1].high], values, width)
+
+        resamples, measure = counted(len(reading.maxima), "resample"), wording.measure(reading)
+        self.null_label = f"{wording.best_measure(reading)} in each of {resamples}"
+        self.observed_label, self.axis_label = "observed", measure
+        if self.single:
+            self.null_label = f"{resamples} from the null"
+            self.observed_label = f"observed {reading.number(values[0])}"
+        if not reading.on_observed_scale:
+            self.axis_label = f"score: {wording.score_meaning(reading)}"
+        elif self.single:
+            self.axis_label = self.marks[0].name
+        if len(self.panels) > 1:
+            self.axis_label += " (broken axis)"
+        if 1 < len(self.marks) < len(reading.analyses):
+            self.axis_label += f"; the best {reading.count(len(self.marks))}"
+        self.threshold_label = (
+            None if self.threshold is None else f"threshold {reading.number(self.threshold)}"
+        )
+
+    def panel_of(self, value: float) -> Panel:
+        return next(panel for panel in self.panels if value <= panel.high)
+
+    def place(self, value: float) -> float:
+        return self.panel_of(value).place(value)
+
+    def significant_part(self, panel: Panel) -> tuple[float, float] | None:
+        """The values of a panel that lie beyond the threshold."""
+        if self.threshold is None:
+            return None
+        low, high = max(panel.low, self.threshold), panel.high
+        if self.low_is_surprising:
+            low, high = panel.low, min(panel.high, self.threshold)
+        return (low, high) if low < high else None
+
+
+def _width(values: list[float]) -> float:
+    """Zero if the values differ by no more than rounding."""
+    low, high = min(values), max(values)
+    return 0.0 if math.isclose(low, high, rel_tol=1e-12, abs_tol=1e-300) else high - low
+
+
+def _histogram(values: list[float], scale: float) -> list[Bar]:
+    n_bins = min(40, max(5, round(1.6 * math.sqrt(len(values)))))
+    counts = Counter(values) if _width(values) else Counter({values[0]: len(values)})
+    if len(counts) <= n_bins:
+        # Bins would lump a few distinct values unevenly, and hide a tie with the observed one.
+        half = scale / (5 * n_bins)
+        return [Bar(value - half, value + half, counts[value]) for value in sorted(counts)]
+    low, step = min(values), _width(values) / n_bins
+    if all(value % 1 == 0 for value in counts):
+        low, step, n_bins = low - 0.5, math.ceil(step), n_bins + 1
+    bins = Counter(min(n_bins - 1, int((value - low) / step)) for value in values)
+    return [Bar(low + n * step, low + (n + 1) * step, bins[n]) for n in sorted(bins)]
+
+
+def _panels(null: list[float], values: list[float], width: float) -> list[Panel]:
+    lowest, highest = min(null) - _FAR * width, max(null) + _FAR * width
+    below = [value for value in values if value < lowest]
+    above = [value for value in values if value > highest]
+    near = null + [value for value in values if lowest <= value <= highest]
+    margin = _MARGIN * max(_width(near), width)
+    low, high = min(near) - margin, max(near) + margin
+    if below:
+        low = max(low, (2 * min(near) + max(below)) / 3)
+    if above:
+        high = min(high, (2 * max(near) + min(above)) / 3)
+
+    aside = _FAR_PANEL_SHARE + _GAP_SHARE
+    start, end = aside * bool(below), 1 - aside * bool(above)
+    panels = [Panel(low, high, start, end, _round_ticks(low, high, round(6 * (end - start))))]
+    if below:
+        panels.insert(0, _far_panel(below, low - max(below), 0))
+    if above:
+        panels.append(_far_panel(above, min(above) - high, 1 - _FAR_PANEL_SHARE))
+    return panels
+
+
+def _far_panel(values: list[float], room: float, start: float) -> Panel:
+    """`room` is the distance to the null's panel, into which this one must not reach."""
+    low, high, width = min(values), max(values), _width(values)
+    margin = min(room / 2, width / 5) if width else room / 2
+    ends = (low, high) if width else (low,)
+    digits = formats.digits_to_tell_apart(low, high, 3 if width else formats.DIGITS)
+    ticks = {value: formats.number(value, digits) for value in ends}
+    if sum(map(len, ticks.values())) > 12:
+        ticks = {high: ticks[ends[-1]]}
+    return Panel(low - margin, high + margin, start, start + _FAR_PANEL_SHARE, ticks)
+
+
+def _round_ticks(low: float, high: float, most: int) -> dict[float, str]:
+    """Multiples of 1, 2 or 5 times a power of ten; fewer if their labels are long."""
+    unit = 10.0 ** math.floor(math.log10((high - low) / most))
+    for step in (unit, 2 * unit, 5 * unit, 10 * unit, 20 * unit):
+        values = [n * step for n in range(math.ceil(low / step), math.floor(high / step) + 1)]
+        digits = math.ceil(math.log10(max(abs(low), abs(high)) / unit)) + 1
+        labels = [formats.number(value, min(15, max(formats.DIGITS, digits))) for value in values]
+        if len(values) <= most and sum(len(label) + 1 for label in labels) <= 7 * most:
+            break
+    middle = (low + high) / 2
+    return dict(zip(values, labels, strict=True)) or {middle: formats.number(middle, digits)}

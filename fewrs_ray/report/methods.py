@@ -1,0 +1,132 @@
+"""What lets others trust and repeat a run: a paragraph for a paper, and the command."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+from fewrs_ray.core.errors import counted
+from fewrs_ray.report import wording
+from fewrs_ray.report.formats import inert, p_value
+from fewrs_ray.report.reading import Reading
+
+_PROCEDURES = {
+    "fewrs": "few-shot resampling (FewRS; Pellegrina and Vandin, KDD 2026)",
+    "wy": "the Westfall-Young procedure (Westfall and Young, 1993)",
+}
+_SIDES = {"greater": "one-sided, for high values", "less": "one-sided, for low values"}
+_NOTHING_SAID = {
+    "method": "fewrs",
+    "alternative": "greater",
+    "start": "hub",
+    "normalisation": "auto",
+    "holdout": 10,
+    "step_down": False,
+    "early_stop": False,
+}
+
+
+def methods_paragraph(reading: Reading) -> str:
+    sentences = [*_design(reading), _sampling(reading), *_decision(reading), _outcome(reading)]
+    version = inert(reading.provenance["versions"]["fewrs-ray"])
+    return " ".join(
+        [*sentences, f"We used fewrs-ray {version} with seed {reading.result['seed']}."]
+    )
+
+
+def repeating_command(reading: Reading) -> str:
+    """The command as it was typed or, for a run that had none, the same run in Python."""
+    if command := reading.provenance.get("command"):
+        return inert(command)
+    kind, options = reading.provenance["kind"], dict(reading.spec)
+    arguments = [f"{role}={_component(options.pop(role))}" for role in ("null", "statistic")]
+    arguments += [
+        f"{name}={value!r}"
+        for name, value in options.items()
+        if value is not None and value != _NOTHING_SAID.get(name)
+    ]
+    source = f"what fr.read_{kind} gave" if kind else "the same data"
+    lines = ["import fewrs_ray as fr", "", "result = fr.run(", f"    data,  # {source}"]
+    return "\n".join(map(inert, [*lines, *(f"    {argument}," for argument in arguments), ")"]))
+
+
+def _component(description: Mapping[str, Any]) -> str:
+    if description["name"] == "custom":
+        name = str(description.get("function") or description.get("step")).rpartition(".")[2]
+        name = name if name.isidentifier() else "your_function"
+        return f"fr.MarkovChain({name})" if "step" in description else name
+    given = {key: value for key, value in description.items() if value is not None}
+    return repr(given if len(given) > 1 else given["name"])
+
+
+def _design(reading: Reading) -> Iterator[str]:
+    result, data = reading.result, wording.what_was_read(reading)
+    if data:
+        yield f"The data had {' and '.join(data.rsplit(', ', 1))}."
+    yield (
+        f"We tested {inert(reading.provenance['descriptions']['statistic'])} "
+        f"({_SIDES.get(result['alternative'], 'two-sided')}). The null model "
+        f"({inert(reading.spec['null']['name'])}) keeps {wording.null_keeps(reading)}."
+    )
+    yield (
+        f"We controlled the family-wise error rate at {result['alpha']:g} with "
+        f"{_PROCEDURES[result['method']]}, using {counted(result['n_resamples'], 'resample')}."
+    )
+
+
+def _sampling(reading: Reading) -> str:
+    chains = reading.result["mixing"]
+    if chains is None:
+        return "Each resample was drawn independently from the null model."
+    origin = "the observed data"
+    if chains["start"] == "hub":
+        origin = (
+            "a common hub, itself reached from the observed data by a chain of that length, so "
+            "that under the null the data and the resamples are exchangeable (Besag and "
+            "Clifford, 1989)"
+        )
+    drift = {
+        True: "A comparison of the chains halfway and at the end showed that they had not mixed.",
+        False: "A comparison of the chains halfway and at the end showed no drift.",
+        None: "Mixing was not measured.",
+    }[chains["drifting"]]
+    return (
+        f"Each resample came from a Markov chain of {counted(chains['sweeps'], 'sweep')} started "
+        f"at {origin}. {drift if chains['moves_per_chain'] else 'No chain was able to move.'}"
+    )
+
+
+def _decision(reading: Reading) -> Iterator[str]:
+    result = reading.result
+    if not reading.on_observed_scale:
+        holdout = f", as estimated from {result['holdout']:,} further resamples"
+        yield f"Scores were {wording.score_meaning(reading)}{holdout if result['holdout'] else ''}."
+    extreme = "lowest" if reading.low_is_surprising else "highest"
+    source = f"{wording.ranked(result['rank'], extreme)} {wording.measure(reading)}"
+    if reading.single:
+        yield f"The threshold was {source} among the resamples."
+    else:
+        stepping = ", recomputed by step-down" if reading.spec["step_down"] else ""
+        yield (
+            f"We took the {wording.best_measure(reading)} over all {reading.nouns} in each "
+            f"resample, and {wording.ranked(result['rank'], extreme)} of these as the "
+            f"threshold{stepping}."
+        )
+
+
+def _outcome(reading: Reading) -> str:
+    if reading.threshold is None:
+        return (
+            f"Resampling was stopped after {counted(len(reading.maxima), 'resample')}, when "
+            "nothing could any longer be significant."
+        )
+    threshold, found = reading.number(reading.threshold), len(reading.significant)
+    if reading.single:
+        analysis = reading.best
+        value = reading.number(reading.shown(analysis["score"]))
+        return (
+            f"The observed {wording.measure(reading)}, {value}, was "
+            f"{'significant' if found else 'not significant'} (threshold {threshold}; "
+            f"p = {p_value(analysis['p_adjusted'], reading.result['alpha'])})."
+        )
+    passing = reading.count(found) if found else f"no {reading.noun}"
+    least = "at least " if reading.list_may_be_cut else ""
+    return f"The threshold was {threshold}, and {least}{passing} passed it."
