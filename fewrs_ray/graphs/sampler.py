@@ -8,11 +8,13 @@ from fewrs_ray.core.arrays import Int32s, Ints, frozen, offsets_of
 from fewrs_ray.core.protocols import Chain, ChainSampler, Tick
 from fewrs_ray.graphs import kernels
 from fewrs_ray.graphs.data import Graph
+from fewrs_ray.native.memory import aligned_words
 from fewrs_ray.native.multiset import empty_multiset, multiset_bytes
 from fewrs_ray.native.random import generator_state
 
 _STEPS_BETWEEN_TICKS = 1 << 21
 _LEAST_DEFAULT_STEPS = 5_000
+_HEADER_BYTES = 8_000
 
 
 class SwapSampler(ChainSampler):
@@ -31,7 +33,9 @@ class SwapSampler(ChainSampler):
         self.default_sweeps = max(
             math.ceil(math.log(n_edges)), math.ceil(_LEAST_DEFAULT_STEPS / n_edges)
         )
-        self.task_bytes = 8 * (n_edges + kernels.DRAWN_SIZE) + multiset_bytes(n_edges)
+        self.task_bytes = (
+            8 * (n_edges + kernels.PIPELINE_SIZE) + multiset_bytes(n_edges) + _HEADER_BYTES
+        )
 
     def start(self, state: Int32s | None) -> Chain:
         return _SwapChain(self, self.graph.edges if state is None else state)
@@ -47,7 +51,7 @@ class _SwapChain(Chain):
 
     def advance(self, sweeps: float, rng: np.random.Generator, tick: Tick) -> int:
         steps = math.ceil(sweeps * len(self.ends) / 2)
-        generator, scratch = generator_state(rng), np.zeros(kernels.DRAWN_SIZE, np.int64)
+        generator, scratch = generator_state(rng), aligned_words(kernels.PIPELINE_SIZE)
         made = 0
         for done in range(0, steps, _STEPS_BETWEEN_TICKS):
             tick()

@@ -72,6 +72,12 @@ def offset(_: Any, builder: Any, pointer: Any, items: Any) -> Any:
     return builder.gep(pointer, [items])
 
 
+@_operation(types.CPointer(types.int64))
+def local_line(_: Any, builder: Any) -> Any:
+    """Eight words that nothing else can point to, so that they may live in registers."""
+    return cgutils.alloca_once(builder, _WORD, size=LINE_WORDS)
+
+
 @_operation(types.none)
 def prefetch(context: Any, builder: Any, pointer: Any, index: Any) -> Any:
     address = builder.bitcast(builder.gep(pointer, [index]), cgutils.voidptr_t)

@@ -23,6 +23,11 @@ def generator_state(rng: np.random.Generator) -> Ints:
 
 
 @inline
+def copy_state(source: Pointer, target: Pointer) -> None:
+    target[0], target[1], target[2], target[3] = source[0], source[1], source[2], source[3]
+
+
+@inline
 def next_word(state: Pointer) -> int:
     a, b, c, counter = state[0], state[1], state[2], state[3]
     word: int = wrapping_add(wrapping_add(a, b), counter)
@@ -36,7 +41,12 @@ def next_word(state: Pointer) -> int:
 @inline
 def below(state: Pointer, bound: int) -> int:
     """Uniform on 0..bound-1, by Lemire's multiply-and-reject."""
-    word = next_word(state)
+    return scaled(next_word(state), bound, state)
+
+
+@inline
+def scaled(word: int, bound: int, state: Pointer) -> int:
+    """`below`, from a word drawn in advance. The generator is touched only to reject it."""
     if unsigned_less(word * bound, bound):
         surplus = unsigned_remainder(-bound, bound)
         while unsigned_less(word * bound, surplus):
