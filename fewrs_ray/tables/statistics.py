@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, ClassVar
 
 from fewrs_ray.core.arrays import Floats
-from fewrs_ray.core.errors import InputError, quoted, require_whole
+from fewrs_ray.core.errors import require_flag, require_whole
 from fewrs_ray.core.protocols import Evaluator, NullModel, Statistic
 
 if TYPE_CHECKING:
@@ -33,10 +33,7 @@ class Subgroups(Statistic):
     def __post_init__(self) -> None:
         for option, most in (("depth", 32), ("cuts", 1_000), ("top", 1_000_000)):
             object.__setattr__(self, option, require_whole(option, getattr(self, option), 1, most))
-        if not isinstance(self.all_variants, bool):
-            raise InputError(
-                f"all_variants must be true or false, not {quoted(self.all_variants)}."
-            )
+        require_flag("all_variants", self.all_variants)
 
     def describe(self) -> str:
         conditions = "one condition" if self.depth == 1 else f"up to {self.depth} conditions"
