@@ -60,11 +60,16 @@ def build(role: str, description: Mapping[str, Any], kind: str | None = None) ->
     """A null model or statistic from its name and options, as plain data."""
     options = dict(description)
     name = str(options.pop("name", ""))
-    if name in _BUILT_IN[role]:
-        component = pkgutil.resolve_name(_BUILT_IN[role][name])
-    elif not (component := components(role).get(name)):
+    built_in = _BUILT_IN[role].get(name)
+    component = pkgutil.resolve_name(built_in) if built_in else components(role).get(name)
+    if component is None or (kind and component.kind not in (kind, None)):
         fitting = [n for n, c in components(role).items() if not kind or c.kind in (kind, None)]
-        raise unknown(role, name, fitting)
+        if component is None:
+            raise unknown(role, name, fitting)
+        raise InputError(
+            f"The {role} {quoted(name)} works on {component.kind} data. "
+            f"For {kind} data, choose from {listed(fitting)}."
+        )
     fields = dataclasses.fields(component) if dataclasses.is_dataclass(component) else ()
     known = [field.name for field in fields]
     for option in options.keys() - set(known):

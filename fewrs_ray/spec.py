@@ -126,17 +126,16 @@ class JobSpec:
             self.options.check_for_search()
 
     @classmethod
-    def of(cls, null: object, statistic: object, options: Options) -> Self:
+    def of(cls, null: object, statistic: object, options: Options, kind: str | None = None) -> Self:
         """The null and the statistic may each be an object, a function, a name or a description."""
-        return cls(
-            as_null(null), _component("statistic", statistic, Statistic, FunctionStatistic), options
-        )
+        evaluated = _component("statistic", statistic, Statistic, FunctionStatistic, kind)
+        return cls(as_null(null, kind), evaluated, options)
 
     @classmethod
-    def from_dict(cls, spec: Mapping[str, Any]) -> Self:
+    def from_dict(cls, spec: Mapping[str, Any], kind: str | None = None) -> Self:
         options = dict(spec)
         null, statistic = options.pop("null", None), options.pop("statistic", None)
-        return cls.of(null, statistic, Options.from_dict(options))
+        return cls.of(null, statistic, Options.from_dict(options), kind)
 
     def to_dict(self) -> dict[str, Any]:
         parts = {"null": self.null.to_dict(), "statistic": self.statistic.to_dict()}
@@ -154,8 +153,8 @@ class JobSpec:
         require_kind(self.statistic, kind)
 
 
-def as_null(null: object) -> NullModel:
-    model: NullModel = _component("null", null, NullModel, FunctionNull)
+def as_null(null: object, kind: str | None = None) -> NullModel:
+    model: NullModel = _component("null", null, NullModel, FunctionNull, kind)
     return model
 
 
@@ -172,13 +171,13 @@ def require_kind(component: NullModel | Statistic, kind: str | None) -> None:
         )
 
 
-def _component(role: str, given: object, base: type, from_function: type) -> Any:
+def _component(role: str, given: object, base: type, from_function: type, kind: str | None) -> Any:
     if isinstance(given, base):
         return given
     if isinstance(given, type) and issubclass(given, base):
         raise InputError(f"The {role} is a class. Call it: {role}={given.__name__}().")
     if isinstance(given, str | Mapping):
-        return catalogue.build(role, {"name": given} if isinstance(given, str) else given)
+        return catalogue.build(role, {"name": given} if isinstance(given, str) else given, kind)
     if callable(given):
         return from_function(given)
     raise InputError(f"The {role} must be a built-in one or a function, not {quoted(given)}.")

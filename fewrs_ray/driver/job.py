@@ -29,11 +29,14 @@ def run_job(
     report = report or (lambda progress: None)
     total = spec.options.plan.n_resamples
     report(Progress(min(total, len(ledger.records[Role.RESAMPLE])), total, "preparing"))
+    seed_was_given = spec.options.seed is not None
     stored = None if ledger.is_blank else ledger.header
     if stored and stored.spec["null"] == spec.null.to_dict():
         left_open = [name for name in ("seed", "sweeps") if getattr(spec.options, name) is None]
         spec = spec.with_options(**{name: stored.spec[name] for name in left_open})
     work, spec = prepare(data, spec)
+    if command and not seed_was_given:
+        command += f" --seed {spec.options.seed}"
     header = header_of(work, spec, command)
     if stored:
         resume.require_same_test(stored, header)

@@ -36,16 +36,25 @@ def read_run(path: Path) -> Ledger:
     return ledger
 
 
+def make_empty_folder(path: Path) -> None:
+    """Empty of whatever a run would overwrite."""
+    try:
+        path.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(
+            f"Cannot use {path} as a folder: {error.strerror}. Choose another for --out."
+        ) from error
+    for name in (HEADER, OBSERVED, HUB, RESAMPLES, RESULT, TABLE, REPORT):
+        if (path / name).exists():
+            raise InputError(f"This run would overwrite {path / name}. Choose another --out.")
+
+
 @contextmanager
 def open_run(path: Path) -> Iterator["RunFolder"]:
     """The run in `path`, new or stored, for this process alone."""
-    try:
-        path.mkdir(parents=True, exist_ok=True)
-        lock = os.open(path, os.O_RDONLY)
-    except OSError as error:
-        raise InputError(
-            f"Cannot use {path} as a run's folder: {error.strerror}. Choose another for --out."
-        ) from error
+    if not (path / HEADER).is_file():
+        make_empty_folder(path)
+    lock = os.open(path, os.O_RDONLY)
     try:
         try:
             fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
@@ -71,10 +80,6 @@ class RunFolder(Ledger):
                 self.hub = _read_hub(path / HUB)
             for draft in path.glob(".*.draft"):
                 draft.unlink()
-            return
-        for name in (OBSERVED, HUB, RESAMPLES, RESULT, TABLE, REPORT):
-            if (path / name).exists():
-                raise InputError(f"A run would overwrite {path / name}. Choose another --out.")
 
     def keep_header(self, header: RunHeader) -> None:
         content = files.stamp("run") | dataclasses.asdict(header)
