@@ -1,0 +1,119 @@
+"""Turns the body of a request into a job that can run, or refuses it in the library's words."""
+
+from collections.abc import Mapping
+from contextlib import closing, suppress
+from dataclasses import dataclass
+from typing import Any
+
+from fewrs_ray import catalogue
+from fewrs_ray.core.errors import InputError, quoted, unknown
+from fewrs_ray.core.protocols import Dataset, no_tick
+from fewrs_ray.driver.prepare import prepare
+from fewrs_ray.engines.base import rounded_request
+from fewrs_ray.engines.choice import Placement
+from fewrs_ray.spec import JobSpec, Options
+from fewrs_server.datasets import StoredDataset
+from fewrs_server.jobs import Job
+
+_PLACEMENT = ("workers", "task_memory")
+_ROLES = ("null", "statistic")
+_KEYS = ("dataset", "reuse", *_ROLES, *Options.__dataclass_fields__, "resamples", *_PLACEMENT)
+_PLAN = {"alpha", "method", "n_resamples", "power_factor"}
+
+# Stored bytes, times sweeps, times resamples: some seconds of one core.
+_MOST_WORK_OF_A_SMALL_JOB = 2e9
+
+
+@dataclass(frozen=True)
+class Admitted:
+    dataset: StoredDataset
+    data: Dataset
+    spec: JobSpec
+    """With its seed and chain length fixed."""
+    placement: dict[str, Any]
+    task_bytes: int
+
+    @property
+    def is_small(self) -> bool:
+        options = self.spec.options
+        work = self.dataset.bytes * (options.sweeps or 1) * options.plan.n_resamples
+        return work <= _MOST_WORK_OF_A_SMALL_JOB
+
+    def require_a_node(self) -> None:
+        with closing(Placement(engine="ray").open(no_tick, thread_safe=True)) as engine:
+            engine.obstacle(rounded_request(self.task_bytes))
+
+
+def checked_keys(body: Mapping[str, Any]) -> dict[str, Any]:
+    for key in body.keys() - set(_KEYS):
+        raise unknown("option", key, _KEYS)
+    asked = dict(body)
+    if "resamples" in asked:
+        if "n_resamples" in asked:
+            raise InputError("resamples and n_resamples are the same option. Give one of them.")
+        asked["n_resamples"] = asked.pop("resamples")
+    for key in ("dataset", "reuse"):
+        if not isinstance(asked.get(key, ""), str):
+            raise InputError(f"{key} must be an id, as text, not {quoted(asked[key])}.")
+    if "reuse" not in asked:
+        for key in ("dataset", *_ROLES):
+            if key not in asked:
+                raise InputError(
+                    f'The job lacks "{key}". Write {{"dataset": ID, "null": {{"name": "polaris"}}, '
+                    '"statistic": {"name": "homophily"}}.'
+                )
+    return asked
+
+
+def inherit(source: Job, changes: Mapping[str, Any]) -> dict[str, Any]:
+    """What `source` asked, changed. As in `decide`, a new plan uses every stored resample."""
+    asked = {"dataset": source.dataset, **source.spec, **source.placement, **changes}
+    if _PLAN & changes.keys():
+        asked |= {name: changes.get(name) for name in ("n_resamples", "power_factor")}
+        if asked["n_resamples"] is None and asked["power_factor"] is None:
+            with suppress(InputError):  # Too few: the plan's own number is drawn.
+                Options(alpha=asked["alpha"], method=asked["method"], n_resamples=source.done)
+                asked["n_resamples"] = source.done
+    return asked
+
+
+def require_same_resamples(source: Job, admitted: Admitted) -> None:
+    before = source.spec | {"dataset": source.dataset}
+    now = admitted.spec.to_dict() | {"dataset": admitted.dataset.id}
+    fixed = ["dataset", *_ROLES, "seed", "sweeps", "start"]
+    for name in fixed + ["alternative"] * admitted.spec.statistic.searched:
+        if before[name] != now[name]:
+            raise InputError(
+                f"The stored resamples depend on {name}, so it cannot be changed. Run a new test."
+            )
+
+
+def spec_of(asked: Mapping[str, Any], kind: str, most_resamples: int) -> JobSpec:
+    null, statistic = (_component(role, asked[role], kind) for role in _ROLES)
+    options = Options(**{key: asked[key] for key in asked.keys() & Options.__dataclass_fields__})
+    spec = JobSpec(null, statistic, options)
+    spec.check_kind(kind)
+    if (count := max(options.plan.n_resamples, options.holdout)) > most_resamples:
+        raise InputError(
+            f"The job needs {count:,} resamples, and this service allows {most_resamples:,}. "
+            "Ask for fewer or a larger alpha, or ask its operator to raise --max-resamples."
+        )
+    return spec
+
+
+def admit(
+    asked: Mapping[str, Any], dataset: StoredDataset, data: Dataset, spec: JobSpec
+) -> Admitted:
+    placement = {name: asked[name] for name in _PLACEMENT if asked.get(name) is not None}
+    stated = Placement(**placement).bytes_of("task_memory") or 0
+    work, spec = prepare(data, spec)
+    # The nodes are shared, so a job may declare more than the estimate, but never less.
+    if stated < work.task_bytes:
+        placement.pop("task_memory", None)
+    return Admitted(dataset, data, spec, placement, max(stated, work.task_bytes))
+
+
+def _component(role: str, given: object, kind: str) -> Any:
+    if not isinstance(given, str | dict):
+        raise InputError(f'The {role} must be a name or {{"name": ...}}, not {quoted(given)}.')
+    return catalogue.build(role, {"name": given} if isinstance(given, str) else given, kind)

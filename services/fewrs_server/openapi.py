@@ -1,0 +1,123 @@
+"""The OpenAPI document. The bodies' schemas come from the catalogue, plug-ins included."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from fastapi import FastAPI, Response
+from fastapi.openapi.utils import get_openapi
+
+from fewrs_ray import catalogue
+from fewrs_ray.spec import Options
+from fewrs_server.options import Option, options_of, reader_options, summary_of, takes_labels
+from fewrs_server.problems import MEDIA_TYPE
+from fewrs_server.views import ProblemView
+
+Schema = dict[str, Any]
+
+
+def body_of(schema: str, media_type: str = "application/json") -> Schema:
+    return {"requestBody": {"required": True, "content": {media_type: {"schema": _ref(schema)}}}}
+
+
+def answer_of(media_type: str) -> dict[str, Any]:
+    return {"response_class": Response, "responses": {200: {"content": {media_type: {}}}}}
+
+
+def describe(app: FastAPI, *, needs_token: bool) -> Schema:
+    document = get_openapi(
+        title=app.title, version=app.version, description=app.description, routes=app.routes
+    )
+    for operations in document["paths"].values():
+        for operation in operations.values():
+            operation["responses"].pop("422", None)
+            for status, about in (("4XX", "The request's fault"), ("5XX", "The service's fault")):
+                content = {MEDIA_TYPE: {"schema": _ref("ProblemView")}}
+                operation["responses"][status] = {"description": about, "content": content}
+    schemas = document["components"]["schemas"]
+    for unused in ("HTTPValidationError", "ValidationError"):
+        schemas.pop(unused, None)
+    schemas |= {"ProblemView": ProblemView.model_json_schema(), "Job": _job()}
+    schemas |= _one_of("Upload", {kind: _upload(kind) for kind in catalogue.KINDS} | _arrow())
+    for role in ("null", "statistic"):
+        schemas |= _one_of(role.title(), _components(role))
+    if needs_token:
+        document["components"]["securitySchemes"] = {"token": {"type": "http", "scheme": "bearer"}}
+        document["security"] = [{"token": []}]
+    return document
+
+
+def _job() -> Schema:
+    leading = {
+        "dataset": _text("The id of an upload."),
+        "null": _ref("Null"),
+        "statistic": _ref("Statistic"),
+        "reuse": _text("A finished job to extend or decide again. What is left out is as there."),
+    }
+    job = _object("A test, with the options of `fewrs_ray.run`.", leading, options_of(Options))
+    job["properties"] |= {
+        "resamples": {"type": ["integer", "null"], "description": "The same as n_resamples."},
+        "workers": {"type": ["integer", "null"], "description": "The most tasks at once."},
+        "task_memory": {
+            "type": ["integer", "string", "null"],
+            "description": "What one task declares, such as 4GB, if more than the estimate.",
+        },
+    }
+    return job | {
+        "anyOf": [{"required": ["dataset", "null", "statistic"]}, {"required": ["reuse"]}]
+    }
+
+
+def _components(role: str) -> dict[str, Schema]:
+    return {
+        name: _object(
+            f"{summary_of(component)} For {component.kind or 'any'} data.",
+            {"name": {"const": name}},
+            options_of(component),
+            "name",
+        )
+        for name, component in catalogue.components(role).items()
+    }
+
+
+def _upload(kind: str) -> Schema:
+    leading = {
+        "kind": {"const": kind},
+        "file": _file("The data."),
+        "path": _text("In place of file: one under the service's --data-folder."),
+    }
+    if takes_labels(kind):
+        leading["labels"] = _file("Each node's label.")
+        leading["labels_path"] = _text("In place of labels: a file under --data-folder.")
+    return _object(f"A file of {kind} data.", leading, reader_options(kind), "kind")
+
+
+def _arrow() -> dict[str, Schema]:
+    about = "A data set that was read already, as `fewrs_ray.Client` sends it."
+    return {"arrow": _object(about, {"arrow": _file("Its Arrow file.")}, {}, "arrow")}
+
+
+def _object(about: str, leading: Schema, options: Mapping[str, Option], *required: str) -> Schema:
+    return {
+        "type": "object",
+        "description": about,
+        "properties": leading | {name: option.schema for name, option in options.items()},
+        "required": [*required, *(name for name, option in options.items() if option.required)],
+        "additionalProperties": False,
+    }
+
+
+def _one_of(title: str, choices: Mapping[str, Schema]) -> dict[str, Schema]:
+    named = {f"{title}.{name}": schema for name, schema in choices.items()}
+    return {title: {"oneOf": [_ref(name) for name in named]}} | named
+
+
+def _ref(name: str) -> Schema:
+    return {"$ref": f"#/components/schemas/{name}"}
+
+
+def _text(about: str) -> Schema:
+    return {"type": "string", "description": about}
+
+
+def _file(about: str) -> Schema:
+    return _text(about) | {"format": "binary"}

@@ -1,0 +1,123 @@
+"""The options of readers, nulls, statistics and tests, read off their signatures.
+
+The OpenAPI document and the page's forms are made from these, so a new option needs no word here.
+"""
+
+import inspect
+import json
+import re
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import cache
+from typing import Any, get_type_hints
+
+from pydantic import TypeAdapter
+
+from fewrs_ray import catalogue
+from fewrs_ray.core.errors import InputError, quoted, unknown
+from fewrs_ray.inference.plans import METHODS
+from fewrs_ray.inference.scores import ALTERNATIVES, NORMALISATIONS
+from fewrs_ray.spec import STARTS, Options
+
+_FLAGS = {"true": True, "false": False, "yes": True, "no": False, "1": True, "0": False}
+_CHOICES = {
+    "method": METHODS,
+    "alternative": ALTERNATIVES,
+    "start": STARTS,
+    "normalisation": NORMALISATIONS,
+}
+
+
+@dataclass(frozen=True)
+class Option:
+    name: str
+    schema: dict[str, Any]
+    required: bool
+
+    @property
+    def type(self) -> str:
+        """The JSON type that its text stands for."""
+        return str(self.schema.get("anyOf", [self.schema])[0].get("type", "string"))
+
+    def parse(self, texts: Sequence[str]) -> Any:
+        """From the values of a form's field. Whoever takes the option checks its range."""
+        if self.type == "array":
+            return [item for text in texts for item in _items(text)]
+        if len(texts) > 1:
+            raise InputError(f"{self.name} is given {len(texts)} times. Give it once.")
+        text = texts[0]
+        try:
+            if self.type == "boolean":
+                return _FLAGS[text.lower()]
+            if self.type in ("integer", "number"):
+                return int(text) if re.fullmatch(r"\s*-?\d{1,30}\s*", text) else float(text)
+        except (KeyError, ValueError):
+            wanted = "true or false" if self.type == "boolean" else "a number"
+            raise InputError(f"{self.name} must be {wanted}, not {quoted(text)}.") from None
+        return text
+
+
+@cache
+def options_of(owner: Callable[..., Any]) -> dict[str, Option]:
+    """The keyword-only options of a function, or the fields of a dataclass."""
+    hints: dict[str, Any] = {}
+    with suppress(NameError):  # A plug-in may name types that it imports only for checking.
+        hints = get_type_hints(owner)
+    found = {}
+    for name, parameter in inspect.signature(owner).parameters.items():
+        if parameter.kind == parameter.KEYWORD_ONLY or isinstance(owner, type):
+            schema = TypeAdapter(hints.get(name, Any)).json_schema()
+            if isinstance(parameter.default, str | int | float):
+                schema["default"] = parameter.default
+            if about := _description(owner, name):
+                schema["description"] = about
+            if owner is Options and name in _CHOICES:
+                schema["enum"] = list(_CHOICES[name])
+            found[name] = Option(name, schema, parameter.default is parameter.empty)
+    return found
+
+
+def reader_options(kind: str) -> dict[str, Option]:
+    return options_of(catalogue.reader(kind))
+
+
+def takes_labels(kind: str) -> bool:
+    return "labels" in inspect.signature(catalogue.reader(kind)).parameters
+
+
+def parse_fields(
+    fields: Mapping[str, Sequence[str]], options: Mapping[str, Option], others: Iterable[str] = ()
+) -> dict[str, Any]:
+    for name in fields.keys() - options.keys():
+        raise unknown("option", name, [*others, *options])
+    return {name: options[name].parse(texts) for name, texts in fields.items()}
+
+
+def summary_of(owner: object) -> str:
+    return (inspect.getdoc(owner) or "").partition("\n")[0]
+
+
+def _items(text: str) -> list[str]:
+    """A JSON list, or items between commas."""
+    with suppress(ValueError, RecursionError):
+        if isinstance(items := json.loads(text), list):
+            return [str(item) for item in items]
+    return [item.strip() for item in text.split(",")]
+
+
+def _description(owner: Callable[..., Any], name: str) -> str:
+    """From the Args of a function's docstring, or the string under a dataclass's field."""
+    if not isinstance(owner, type):
+        found = re.search(rf"^    {name}: (.+(?:\n {{8}}.+)*)", inspect.getdoc(owner) or "", re.M)
+        return " ".join(found[1].split()) if found else ""
+    for base in owner.__mro__:
+        with suppress(OSError, TypeError):
+            if found := re.search(rf'\n    {name}: .+\n    """([^"]+)"""', _source(base)):
+                return " ".join(found[1].split())
+    return ""
+
+
+@cache
+def _source(owner: type) -> str:
+    return inspect.getsource(owner)

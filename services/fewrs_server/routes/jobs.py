@@ -1,0 +1,154 @@
+"""Submitting and following jobs, and fetching what they give."""
+
+import asyncio
+import threading
+import time
+from collections.abc import AsyncIterator
+from contextlib import suppress
+from typing import Annotated, Any
+
+from anyio import CapacityLimiter, to_thread
+from fastapi import APIRouter, Header, Query, Request, Response
+from fastapi.responses import FileResponse, HTMLResponse, StreamingResponse
+
+from fewrs_ray.core.errors import Cancelled
+from fewrs_ray.report.export import analyses_csv
+from fewrs_ray.store.folder import RESULT
+from fewrs_server import outputs
+from fewrs_server.bodies import read_json
+from fewrs_server.jobs import LAST_NUMBER, State
+from fewrs_server.openapi import answer_of, body_of
+from fewrs_server.problems import Problem
+from fewrs_server.routes import Cursor, Limit, TheService
+from fewrs_server.service import Service
+from fewrs_server.views import JobPage, JobView
+
+router = APIRouter(prefix="/v1", tags=["Jobs"])
+
+_ARROW, _CSV, _EVENTS = "application/vnd.apache.arrow.stream", "text/csv", "text/event-stream"
+_SECONDS_BETWEEN_LOOKS, _SECONDS_BETWEEN_SIGNS_OF_LIFE = 0.1, 15
+
+# Lanes of their own, so that slow work takes no thread from other requests.
+_SUBMISSIONS, _DRY_RUNS, _REPORTS = CapacityLimiter(16), CapacityLimiter(2), CapacityLimiter(4)
+
+_Key = Annotated[
+    str | None,
+    Header(max_length=200, description="A repeat with this key gives the first job again."),
+]
+
+
+@router.post("/jobs", status_code=202, openapi_extra=body_of("Job"))
+async def submit_job(
+    request: Request, response: Response, service: TheService, idempotency_key: _Key = None
+) -> JobView:
+    """Queue a test. A full queue answers 429, with Retry-After."""
+    body, key = await read_json(request), idempotency_key or None
+    job = await to_thread.run_sync(service.submit, body, key, limiter=_SUBMISSIONS)
+    response.headers["Location"] = f"/v1/jobs/{job.id}"
+    return JobView.of(job)
+
+
+@router.post("/dry-runs", openapi_extra=body_of("Job"))
+async def dry_run(request: Request, service: TheService) -> dict[str, Any]:
+    """What a job would need, from a short trial: resamples, memory, chains a node and time."""
+    body, abandoned = await read_json(request), threading.Event()
+    disconnect = asyncio.ensure_future(request.receive())
+    disconnect.add_done_callback(lambda _: abandoned.set())
+
+    def tick() -> None:
+        if abandoned.is_set() or service.stopping.is_set():
+            raise Cancelled("The dry run was stopped.")
+
+    try:
+        return await to_thread.run_sync(service.dry_run, body, tick, limiter=_DRY_RUNS)
+    finally:
+        disconnect.cancel()
+
+
+@router.get("/jobs")
+def list_jobs(
+    service: TheService,
+    state: Annotated[State | None, Query(description="Only the jobs in this state.")] = None,
+    limit: Limit = 100,
+    cursor: Cursor = None,
+) -> JobPage:
+    """The jobs, newest first."""
+    found = service.jobs.page(limit + 1, LAST_NUMBER if cursor is None else cursor, state)
+    return JobPage(
+        jobs=[JobView.of(job) for job in found[:limit]],
+        next=found[limit - 1].number if len(found) > limit else None,
+    )
+
+
+@router.get("/jobs/{id}")
+async def get_job(id: str, service: TheService) -> JobView:
+    """Its state, progress, times and error."""
+    return JobView.of(service.jobs.get(id))
+
+
+@router.get("/jobs/{id}/events", **answer_of(_EVENTS))
+async def follow_job(id: str, service: TheService) -> Response:
+    """Server-sent events: the job as JSON whenever it changes, until it has finished."""
+    service.jobs.get(id)
+    return StreamingResponse(_events(service, id), 200, {"X-Accel-Buffering": "no"}, _EVENTS)
+
+
+@router.get("/jobs/{id}/result", **answer_of("application/json"))
+async def get_result(id: str, service: TheService) -> Response:
+    """The same JSON as `fewrs --json` and `Result.to_dict()` give. 409 until the job succeeds."""
+    folder = outputs.folder_of_result(service.jobs, id)
+    return FileResponse(folder / RESULT, media_type="application/json")
+
+
+@router.get("/jobs/{id}/result.csv", **answer_of(_CSV))
+def get_result_as_csv(id: str, service: TheService) -> Response:
+    """One row for each analysis. No cell turns into a formula in a spreadsheet."""
+    result = outputs.read_result(outputs.folder_of_result(service.jobs, id))
+    return Response(analyses_csv(result), 200, _download(f"{id}.csv"), _CSV)
+
+
+@router.get("/jobs/{id}/resamples", **answer_of(_ARROW))
+def get_resamples(
+    id: str,
+    service: TheService,
+    holdout: Annotated[bool, Query(description="Add the holdout's rows at the end.")] = False,
+) -> Response:
+    """An Arrow IPC stream, with one row for each resample, in index order."""
+    stream = outputs.resamples_stream(outputs.folder_of_result(service.jobs, id), holdout=holdout)
+    return StreamingResponse(stream, 200, _download(f"{id}.arrows"), _ARROW)
+
+
+@router.get("/jobs/{id}/report", **answer_of("text/html"))
+async def get_report(id: str, service: TheService) -> Response:
+    """The self-contained HTML report."""
+    folder = outputs.folder_of_result(service.jobs, id)
+    return HTMLResponse(await to_thread.run_sync(outputs.report, folder, limiter=_REPORTS))
+
+
+@router.post("/jobs/{id}/cancel")
+def cancel_job(id: str, service: TheService) -> JobView:
+    """Stop a job and free its workers. One that has finished stays as it is."""
+    return JobView.of(service.cancel(id))
+
+
+@router.delete("/jobs/{id}", status_code=204)
+def delete_job(id: str, service: TheService) -> None:
+    """Remove a finished job, with its result and resamples."""
+    service.jobs.delete(id)
+
+
+async def _events(service: Service, job_id: str) -> AsyncIterator[str]:
+    shown, sent_at = None, 0.0
+    with suppress(Problem):  # The job was deleted.
+        while not service.stopping.is_set():
+            job = JobView.of(service.jobs.get(job_id))
+            if job != shown or time.monotonic() - sent_at > _SECONDS_BETWEEN_SIGNS_OF_LIFE:
+                yield ": alive\n\n" if job == shown else f"data: {job.model_dump_json()}\n\n"
+                shown, sent_at = job, time.monotonic()
+            if job.finished:
+                return
+            await asyncio.sleep(_SECONDS_BETWEEN_LOOKS)
+
+
+def _download(name: str) -> dict[str, str]:
+    return {"Content-Disposition": f'attachment; filename="fewrs-{name}"'}

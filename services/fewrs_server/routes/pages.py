@@ -1,0 +1,131 @@
+"""The pages for a browser: upload, choose a test, watch it, and open the report."""
+
+from functools import cache
+from importlib.resources import files
+from typing import Any
+
+from fastapi import APIRouter, Request, Response
+from fastapi.responses import RedirectResponse
+from starlette.concurrency import run_in_threadpool
+
+from fewrs_ray import catalogue
+from fewrs_ray.report.reading import Reading
+from fewrs_ray.report.wording import verdict
+from fewrs_ray.spec import Options
+from fewrs_server import outputs
+from fewrs_server.bodies import Form, read_fields
+from fewrs_server.guards import login_cookie, matches
+from fewrs_server.jobs import LAST_NUMBER
+from fewrs_server.options import options_of, parse_fields, reader_options, summary_of, takes_labels
+from fewrs_server.problems import Problem
+from fewrs_server.rendering import render
+from fewrs_server.routes import Cursor, TheService
+from fewrs_server.uploads import store_upload
+
+router = APIRouter(include_in_schema=False)
+
+_ROLES = ("null", "statistic")
+_LISTED_JOBS, _LISTED_DATASETS = 20, 10
+
+
+@router.get("/")
+def show_home(service: TheService, cursor: Cursor = None) -> Response:
+    jobs = service.jobs.page(_LISTED_JOBS + 1, cursor or LAST_NUMBER)
+    return render(
+        "home.html",
+        kinds={kind: (takes_labels(kind), reader_options(kind)) for kind in catalogue.KINDS},
+        datasets=service.datasets.page(_LISTED_DATASETS),
+        jobs=jobs[:_LISTED_JOBS],
+        older=jobs[-2].number if len(jobs) > _LISTED_JOBS else None,
+    )
+
+
+@router.post("/datasets")
+async def upload_from_page(request: Request, service: TheService) -> Response:
+    return _go_to(f"/datasets/{(await store_upload(request, service)).id}")
+
+
+@router.get("/datasets/{id}")
+def show_dataset(id: str, service: TheService) -> Response:
+    dataset = service.datasets.get(id)
+    choices = {
+        role: {
+            name: (summary_of(component), options_of(component))
+            for name, component in catalogue.components(role).items()
+            if component.kind in (dataset.kind, None)
+        }
+        for role in _ROLES
+    }
+    return render("dataset.html", dataset=dataset, choices=choices, options=options_of(Options))
+
+
+@router.post("/jobs")
+async def submit_from_page(request: Request, service: TheService) -> Response:
+    form = await read_fields(request)
+    job = await run_in_threadpool(lambda: service.submit(_job_body(form)))
+    return _go_to(f"/jobs/{job.id}")
+
+
+@router.get("/jobs/{id}")
+def show_job(id: str, service: TheService) -> Response:
+    job = service.jobs.get(id)
+    result = outputs.read_result(service.jobs.folder(id)) if job.state == "succeeded" else None
+    return render("job.html", job=job, result=result, verdict=result and verdict(Reading(result)))
+
+
+@router.post("/jobs/{id}/cancel")
+def cancel_from_page(id: str, service: TheService) -> Response:
+    return _go_to(f"/jobs/{service.cancel(id).id}")
+
+
+@router.get("/login")
+def show_login(service: TheService) -> Response:
+    return render("login.html") if service.settings.token else _go_to("/")
+
+
+@router.post("/login")
+async def log_in(request: Request, service: TheService) -> Response:
+    given, response = (await read_fields(request)).take("token") or "", _go_to("/")
+    if token := service.settings.token:
+        if not matches(given.strip(), token):
+            raise Problem(403, "wrong-token", "That is not this service's token.")
+        is_secure = request.headers.get("origin", "").startswith("https:")
+        response.set_cookie(*login_cookie(token), httponly=True, samesite="lax", secure=is_secure)
+    return response
+
+
+@router.get("/docs")
+def show_docs(request: Request) -> Response:
+    return render("docs.html", api=request.app.openapi())
+
+
+@router.get("/page.css")
+def get_style() -> Response:
+    style = _asset("fewrs_ray.report", "style.css") + _asset("fewrs_server", "page.css")
+    return Response(style, media_type="text/css")
+
+
+@router.get("/page.js")
+def get_script() -> Response:
+    return Response(_asset("fewrs_server", "page.js"), media_type="text/javascript")
+
+
+def _job_body(form: Form) -> dict[str, Any]:
+    """The form holds the options of every choice, as `ROLE.NAME.OPTION`."""
+    body: dict[str, Any] = {"dataset": form.take("dataset")}
+    for role in _ROLES:
+        name = form.take(role) or ""
+        prefix, component = f"{role}.{name}.", catalogue.components(role).get(name)
+        own = {k.removeprefix(prefix): v for k, v in form.fields.items() if k.startswith(prefix)}
+        body[role] = parse_fields(own, options_of(component) if component else {}) | {"name": name}
+    common = {name: texts for name, texts in form.fields.items() if "." not in name}
+    return body | parse_fields(common, options_of(Options))
+
+
+def _go_to(path: str) -> Response:
+    return RedirectResponse(path, 303)
+
+
+@cache
+def _asset(package: str, name: str) -> bytes:
+    return (files(package) / "templates" / name).read_bytes()

@@ -1,0 +1,152 @@
+"""Takes jobs from the queue and runs each on a thread, which drives its tasks on Ray."""
+
+import json
+import sqlite3
+import threading
+import time
+from dataclasses import dataclass, field
+from typing import Any
+
+from fewrs_ray.core.errors import Cancelled, InputError
+from fewrs_ray.driver.execute import Progress
+from fewrs_ray.driver.job import run_job
+from fewrs_ray.engines.choice import Placement
+from fewrs_ray.spec import JobSpec
+from fewrs_ray.store import files
+from fewrs_ray.store.folder import RESULT, open_run
+from fewrs_server.cluster import SECONDS_TO_NOTICE_A_LOSS
+from fewrs_server.datasets import Datasets
+from fewrs_server.jobs import Job, Jobs
+from fewrs_server.logs import log, log_fault
+from fewrs_server.metrics import RESAMPLES
+from fewrs_server.problems import is_full_disk, problem_of
+
+_SMALL_LANE = 2
+_SECONDS_IN_THE_SMALL_LANE = 10
+_MOST_OVERSTAYING = 6
+_SECONDS_BETWEEN_WRITES_TO_A_FULL_DISK = 3
+_SECOND_LOOK = (
+    "This run reuses the resamples of another, with other options. "
+    "The guarantee holds only if they were chosen before any verdict was seen."
+)
+
+
+@dataclass
+class _Run:
+    job: Job
+    in_small_lane: bool
+    done: int | None = None
+    since: float = field(default_factory=time.monotonic)
+    halt: threading.Event = field(default_factory=threading.Event)
+
+    def tick(self) -> None:
+        if self.halt.is_set():
+            raise Cancelled("The job was stopped.")
+
+
+class Runner:
+    def __init__(self, jobs: Jobs, datasets: Datasets, most_at_once: int) -> None:
+        self._jobs, self._datasets, self._most_at_once = jobs, datasets, most_at_once
+        self._runs: dict[str, _Run] = {}
+        self._changed = threading.Condition()
+        self._stopped = False
+
+    def start(self) -> None:
+        threading.Thread(target=self._schedule, name="scheduler", daemon=True).start()
+
+    def wake(self) -> None:
+        with self._changed:
+            self._changed.notify_all()
+
+    def cancel(self, job_id: str) -> None:
+        with self._changed:
+            self._jobs.finish(job_id, "cancelled")
+            if run := self._runs.get(job_id):
+                run.halt.set()
+
+    def stop(self) -> None:
+        """Running jobs go back to the queue, and the next process takes them up."""
+        with self._changed:
+            self._stopped = True
+            for run in self._runs.values():
+                run.halt.set()
+            self._changed.wait_for(lambda: not self._runs, timeout=4)
+        self._jobs.requeue_running(crashed=False)
+
+    def _schedule(self) -> None:
+        while not self._stopped:
+            with self._changed:
+                try:
+                    if not self._stopped and self._start_one():
+                        continue
+                except sqlite3.Error as error:
+                    log_fault("cannot start a job", error)
+                self._changed.wait(1)
+
+    def _start_one(self) -> bool:
+        in_lane = [run for run in self._runs.values() if run.in_small_lane]
+        small_only = len(self._runs) - len(in_lane) >= self._most_at_once
+        # A job that only looked small must not block the lane, so it soon stops counting.
+        recent = sum(time.monotonic() - run.since < _SECONDS_IN_THE_SMALL_LANE for run in in_lane)
+        if small_only and (recent >= _SMALL_LANE or len(in_lane) - recent >= _MOST_OVERSTAYING):
+            return False
+        job = self._jobs.next_in_queue(small_only=small_only)
+        if job is None or not self._jobs.start(job.id):
+            return False
+        log("job started", job=job.id)
+        run = self._runs[job.id] = _Run(job, in_small_lane=small_only)
+        threading.Thread(target=self._see_through, args=(run,), name=job.id, daemon=True).start()
+        return True
+
+    def _see_through(self, run: _Run) -> None:
+        try:
+            while not run.halt.is_set():
+                try:
+                    return self._conclude(run)
+                except Exception as error:
+                    # What was finished is on disk, so the job goes on once there is room.
+                    log_fault("cannot write", error, job=run.job.id)
+                    waiting = Progress(run.done or 0, run.job.total, "waiting for disk space")
+                    self._jobs.report(run.job.id, waiting)
+                    run.halt.wait(_SECONDS_BETWEEN_WRITES_TO_A_FULL_DISK)
+        finally:
+            with self._changed:
+                del self._runs[run.job.id]
+                self._changed.notify_all()
+            self._jobs.drop_folder_if_deleted(run.job.id)
+
+    def _conclude(self, run: _Run) -> None:
+        """Raises only if the disk is full or the outcome cannot be recorded."""
+        try:
+            self._compute(run)
+        except Exception as error:
+            if is_full_disk(error):
+                raise
+            # An error may be the first sign that Ray is lost, which is no fault of the job.
+            ours = not isinstance(error, InputError)
+            if not run.halt.wait(SECONDS_TO_NOTICE_A_LOSS if ours else 0):
+                if ours:
+                    log_fault("fault in a job", error, job=run.job.id)
+                self._jobs.finish(run.job.id, "failed", problem_of(error))
+        else:
+            self._jobs.finish(run.job.id, "succeeded")
+
+    def _compute(self, run: _Run) -> None:
+        job = run.job
+
+        def report(progress: Progress) -> None:
+            if run.done is not None:
+                RESAMPLES.inc(max(0, progress.done - run.done))
+            run.done = progress.done
+            self._jobs.report(job.id, progress)
+
+        data = self._datasets.load(self._datasets.get(job.dataset))
+        placement = Placement(engine="ray", name=job.id, **job.placement)
+        with open_run(self._jobs.folder(job.id)) as folder:
+            result: dict[str, Any] = run_job(
+                data, JobSpec.from_dict(job.spec), placement, folder, report=report, tick=run.tick
+            )
+            if job.second_look:
+                result["warnings"].append(_SECOND_LOOK)
+            files.write_text(folder.path / RESULT, json.dumps(result))
+        report(Progress(len(result["null_maxima"]), job.total, "deciding"))

@@ -1,0 +1,155 @@
+"""What the service can do, with no word of HTTP routing. The routes and the page both call it."""
+
+import hashlib
+import json
+import math
+import secrets
+import shutil
+import threading
+import time
+from collections.abc import Mapping
+from contextlib import nullcontext, suppress
+from pathlib import Path
+from typing import Any
+
+from fewrs_ray.core.protocols import Tick
+from fewrs_ray.driver.rehearse import rehearse
+from fewrs_ray.engines.choice import Placement
+from fewrs_ray.store import files
+from fewrs_ray.store.folder import HEADER, HUB, OBSERVED, RESAMPLES
+from fewrs_server import admission
+from fewrs_server.cluster import Cluster
+from fewrs_server.database import Database
+from fewrs_server.datasets import Datasets
+from fewrs_server.jobs import Job, Jobs
+from fewrs_server.logs import log_fault
+from fewrs_server.problems import Problem, unavailable
+from fewrs_server.runner import Runner
+from fewrs_server.settings import Settings
+
+_SECONDS_A_DAY = 86_400
+_MOST_SECONDS_BETWEEN_EXPIRIES = 600
+_LARGE_DATASET_BYTES = 1 << 26
+
+
+class Service:
+    def __init__(self, settings: Settings) -> None:
+        self.settings = settings
+        database = Database(Path(settings.state, "service.sqlite"))
+        self.jobs = Jobs(database, settings.folder("jobs"))
+        self.datasets = Datasets(database, settings.folder("datasets"))
+        self.cluster = Cluster(settings)
+        self.runner = Runner(self.jobs, self.datasets, settings.jobs)
+        self.stopping = threading.Event()
+        self._admitting, self._preparing_large = threading.Lock(), threading.Lock()
+        self._expired_at = -math.inf
+        shutil.rmtree(settings.folder("uploads"))
+        self.datasets.recover()
+        self.jobs.recover()
+
+    @property
+    def is_ready(self) -> bool:
+        return self.cluster.is_usable and not self.stopping.is_set()
+
+    def submit(self, body: Mapping[str, Any], key: str | None = None) -> Job:
+        fingerprint = hashlib.sha256(json.dumps(body, sort_keys=True).encode()).hexdigest()
+        if earlier := self._repeat_or_room(key, fingerprint):
+            return earlier
+        admitted, source = self._admit(body)
+        if self.is_ready:  # Otherwise the job waits, and the same check is its first step.
+            admitted.require_a_node()
+        job_id, spec = secrets.token_hex(6), admitted.spec.to_dict()
+        try:
+            if source:
+                _copy_run(self.jobs.folder(source.id), self.jobs.folder(job_id))
+            with self._admitting:
+                if earlier := self._repeat_or_room(key, fingerprint):
+                    return earlier
+                self.datasets.touch(self.datasets.get(admitted.dataset.id).id)
+                job = self.jobs.add(
+                    id=job_id,
+                    dataset=admitted.dataset.id,
+                    dataset_name=admitted.dataset.name,
+                    spec=spec,
+                    placement=admitted.placement,
+                    small=admitted.is_small,
+                    reuse=source and source.id,
+                    second_look=bool(source and (source.second_look or spec != source.spec)),
+                    key=key,
+                    fingerprint=fingerprint,
+                    total=admitted.spec.options.plan.n_resamples,
+                )
+        finally:
+            self.jobs.drop_folder_if_deleted(job_id)
+        self.runner.wake()
+        return job
+
+    def dry_run(self, body: Mapping[str, Any], tick: Tick) -> dict[str, Any]:
+        admitted, _ = self._admit(body)
+        if not self.is_ready:
+            raise unavailable()
+        placement = Placement(engine="ray", name="dry run", **admitted.placement)
+        return rehearse(admitted.data, admitted.spec, placement, tick)
+
+    def cancel(self, job_id: str) -> Job:
+        """A finished job stays as it is."""
+        self.runner.cancel(self.jobs.get(job_id).id)
+        return self.jobs.get(job_id)
+
+    def delete_dataset(self, dataset_id: str) -> None:
+        with self._admitting:
+            dataset = self.datasets.get(dataset_id)
+            if self.jobs.any_needs(dataset.id):
+                detail = "An unfinished job needs this data set. Wait for it, or cancel it."
+                raise Problem(409, "dataset-in-use", detail)
+            self.datasets.delete(dataset)
+
+    def expire_when_due(self) -> None:
+        keep = self.settings.keep_days * _SECONDS_A_DAY
+        if time.monotonic() - self._expired_at < min(keep / 4, _MOST_SECONDS_BETWEEN_EXPIRIES):
+            return
+        self._expired_at = time.monotonic()
+        try:
+            with suppress(Problem):  # A user was quicker.
+                for job in self.jobs.finished_before(time.time() - keep):
+                    self.jobs.delete(job.id)
+                for dataset in self.datasets.unused_since(time.time() - keep):
+                    self.delete_dataset(dataset.id)
+        except Exception as error:
+            log_fault("cannot remove what has expired", error)
+
+    def _admit(self, body: Mapping[str, Any]) -> tuple[admission.Admitted, Job | None]:
+        asked, source = admission.checked_keys(body), None
+        if "reuse" in asked:
+            source = self.jobs.get(asked["reuse"])
+            if source.finished is None:
+                detail = "The job to reuse has not finished. Wait for it, or cancel it."
+                raise Problem(409, "job-unfinished", detail)
+            asked = admission.inherit(source, asked)
+        dataset = self.datasets.get(asked["dataset"])
+        spec = admission.spec_of(asked, dataset.kind, self.settings.max_resamples)
+        with self._preparing_large if dataset.bytes > _LARGE_DATASET_BYTES else nullcontext():
+            admitted = admission.admit(asked, dataset, self.datasets.load(dataset), spec)
+        if source:
+            admission.require_same_resamples(source, admitted)
+        return admitted, source
+
+    def _repeat_or_room(self, key: str | None, fingerprint: str) -> Job | None:
+        """The job that this request already made, if any. Otherwise the queue must have room."""
+        if key and (earlier := self.jobs.with_key(key)):
+            if earlier.fingerprint != fingerprint:
+                detail = "This Idempotency-Key was used for another job. Give each job its own."
+                raise Problem(409, "key-reused", detail)
+            return earlier
+        if self.jobs.count("queued") >= self.settings.queue:
+            detail = f"The queue is full, at {self.settings.queue:,} waiting. Try again shortly."
+            raise Problem(429, "queue-full", detail, {"Retry-After": "1"})
+        return None
+
+
+def _copy_run(source: Path, target: Path) -> None:
+    target.mkdir()
+    for name in (HEADER, OBSERVED, HUB, RESAMPLES):
+        if (source / name).exists():
+            with files.replacing(target / name) as draft:
+                shutil.copyfile(source / name, draft)

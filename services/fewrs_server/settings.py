@@ -1,0 +1,39 @@
+"""What an operator decides."""
+
+import ipaddress
+from dataclasses import dataclass
+from pathlib import Path
+
+
+@dataclass(frozen=True, kw_only=True)
+class Settings:
+    """Plain values, so that the supervisor can hand them to its child as JSON."""
+
+    host: str
+    port: int
+    state: str
+    address: str | None
+    token: str | None
+    data_folder: str | None
+    cpus: int | None
+    memory: int | None
+    dashboard: bool
+    jobs: int
+    queue: int
+    keep_days: float
+    max_upload: int
+    max_unpacked: int
+    max_line: int
+    max_resamples: int
+
+    def folder(self, name: str) -> Path:
+        path = Path(self.state, name)
+        path.mkdir(exist_ok=True)
+        return path
+
+
+def is_loopback(host: str) -> bool:
+    try:
+        return host == "localhost" or ipaddress.ip_address(host).is_loopback
+    except ValueError:
+        return False

@@ -1,0 +1,106 @@
+"""From the form of an upload to a stored data set."""
+
+import shutil
+import tempfile
+import time
+from pathlib import Path
+
+from anyio import CapacityLimiter, to_thread
+from starlette.requests import Request
+
+from fewrs_ray import catalogue
+from fewrs_ray.core.errors import InputError, listed, quoted, require_choice
+from fewrs_server.bodies import Form, Upload, read_form, shown_name
+from fewrs_server.datasets import StoredDataset
+from fewrs_server.ingest import Order, ingest
+from fewrs_server.logs import log
+from fewrs_server.options import parse_fields, reader_options, takes_labels
+from fewrs_server.problems import Problem
+from fewrs_server.service import Service
+from fewrs_server.settings import Settings
+
+_PATH_FIELDS = {"file": "path", "labels": "labels_path"}
+
+# Lanes of their own, so that waiting uploads take no thread from other requests.
+_LARGE_LANE, _SMALL_LANE = CapacityLimiter(2), CapacityLimiter(4)
+
+
+async def store_upload(request: Request, service: Service) -> StoredDataset:
+    settings = service.settings
+    folder = Path(tempfile.mkdtemp(dir=settings.folder("uploads")))
+    try:
+        form = await read_form(request, folder, settings.max_upload)
+        order = await to_thread.run_sync(_order, form, settings, folder / "dataset.arrow")
+        lane = _LARGE_LANE if order.is_large else _SMALL_LANE
+        return await to_thread.run_sync(_store, order, service, limiter=lane)
+    finally:
+        await to_thread.run_sync(shutil.rmtree, folder, True)
+
+
+def _store(order: Order, service: Service) -> StoredDataset:
+    started = time.monotonic()
+    ingested = ingest(order)
+    stored = service.datasets.add(ingested, order.names[0], Path(order.target))
+    seconds = round(time.monotonic() - started, 3)
+    log("dataset stored", dataset=stored.id, seconds=seconds, peak_bytes=ingested.peak_bytes)
+    return stored
+
+
+def _order(form: Form, settings: Settings, target: Path) -> Order:
+    kind = form.take("kind")
+    if "arrow" in form.files:
+        kind, sources, options = None, [form.files.pop("arrow")], {}
+        if extra := [*form.fields, *form.files]:
+            raise InputError(f"This data set has been read already. Leave out {listed(extra)}.")
+    else:
+        if kind is None:
+            raise InputError(f"Say what the file holds: kind is one of {listed(catalogue.KINDS)}.")
+        require_choice("kind of data", kind, catalogue.KINDS)
+        sources = _sources(form, kind, settings)
+        known = reader_options(kind)
+        options = parse_fields(form.fields, known, others=("kind", "file", "path"))
+        if needed := [name for name in known if known[name].required and name not in options]:
+            raise InputError(f"Data of kind {kind} needs the option {listed(needed)}.")
+    return Order(
+        kind=kind,
+        paths=[str(source.path) for source in sources],
+        names=[source.name for source in sources],
+        options=options,
+        unpacked_bytes=settings.max_unpacked,
+        line_bytes=settings.max_line,
+        target=str(target),
+    )
+
+
+def _sources(form: Form, kind: str, settings: Settings) -> list[Upload]:
+    file = _source(form, "file", settings)
+    if file is None:
+        raise InputError("The form has no file. Choose one, or send it as -F file=@edges.tsv.")
+    labels = _source(form, "labels", settings) if takes_labels(kind) else None
+    if form.files:
+        raise InputError(f"Data of kind {kind} takes no file as {listed(form.files)}.")
+    return [file, labels] if labels else [file]
+
+
+def _source(form: Form, part: str, settings: Settings) -> Upload | None:
+    if part in form.fields:
+        raise InputError(f"{part} must be a file with a name, as from curl -F {part}=@FILE.")
+    named = form.take(_PATH_FIELDS[part])
+    if named and part in form.files:
+        raise InputError(f"Give either {part} or {_PATH_FIELDS[part]}.")
+    return _on_the_server(named, settings) if named else form.files.pop(part, None)
+
+
+def _on_the_server(name: str, settings: Settings) -> Upload:
+    if not settings.data_folder:
+        detail = "This service reads no files of its own. Upload it, or start with --data-folder."
+        raise Problem(403, "path-not-allowed", detail)
+    try:
+        path = Path(settings.data_folder, name).resolve()
+        if path.is_relative_to(settings.data_folder) and path.is_file():
+            return Upload(path, shown_name(name))
+    except (OSError, ValueError, RuntimeError):
+        pass
+    # One answer for all, so that it tells nothing of what lies outside.
+    detail = f"{quoted(name)} is not a file in the service's data folder. Check the name."
+    raise Problem(403, "path-not-allowed", detail)
