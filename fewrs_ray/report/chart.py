@@ -13,8 +13,8 @@ from fewrs_ray.report.reading import Reading
 
 _MOST_MARKS = 12
 _LONGEST_NAME = 120
-_FAR = 3
-"""A value further from the null than so many of its widths gets a panel of its own."""
+_FAR, _NEAR = 6, 1
+"""In widths of the null: once a value is far, all on that side but the near ones are set apart."""
 _FAR_PANEL_SHARE = 0.26
 _GAP_SHARE = 0.03
 _MARGIN = 0.07
@@ -69,10 +69,14 @@ class Chart:
 
         resamples, measure = counted(len(reading.maxima), "resample"), wording.measure(reading)
         self.null_label = f"{wording.best_measure(reading)} in each of {resamples}"
-        self.observed_label, self.axis_label = "observed", measure
+        self.axis_label = measure
+        self.mark_labels = {
+            mark.significant: "significant" if mark.significant else "not significant"
+            for mark in self.marks
+        }
         if self.single:
             self.null_label = f"{resamples} from the null"
-            self.observed_label = f"observed {reading.number(values[0])}"
+            self.mark_labels = {self.marks[0].significant: f"observed {reading.number(values[0])}"}
         if not reading.on_observed_scale:
             self.axis_label = f"score: {wording.score_meaning(reading)}"
         elif self.single:
@@ -122,10 +126,13 @@ def _histogram(values: list[float], scale: float) -> list[Bar]:
 
 
 def _panels(null: list[float], values: list[float], width: float) -> list[Panel]:
-    lowest, highest = min(null) - _FAR * width, max(null) + _FAR * width
-    below = [value for value in values if value < lowest]
-    above = [value for value in values if value > highest]
-    near = null + [value for value in values if lowest <= value <= highest]
+    below = [value for value in values if value < min(null) - _NEAR * width]
+    above = [value for value in values if value > max(null) + _NEAR * width]
+    if below and min(below) > min(null) - _FAR * width:
+        below = []
+    if above and max(above) < max(null) + _FAR * width:
+        above = []
+    near = null + [value for value in values if value not in below + above]
     margin = _MARGIN * max(_width(near), width)
     low, high = min(near) - margin, max(near) + margin
     if below:
@@ -137,32 +144,36 @@ def _panels(null: list[float], values: list[float], width: float) -> list[Panel]
     start, end = aside * bool(below), 1 - aside * bool(above)
     panels = [Panel(low, high, start, end, _round_ticks(low, high, round(6 * (end - start))))]
     if below:
-        panels.insert(0, _far_panel(below, low - max(below), 0))
+        panels.insert(0, _far_panel(below, low, 0))
     if above:
-        panels.append(_far_panel(above, min(above) - high, 1 - _FAR_PANEL_SHARE))
+        panels.append(_far_panel(above, high, 1 - _FAR_PANEL_SHARE))
     return panels
 
 
-def _far_panel(values: list[float], room: float, start: float) -> Panel:
-    """`room` is the distance to the null's panel, into which this one must not reach."""
+def _far_panel(values: list[float], border: float, start: float) -> Panel:
+    """`border` is where the null's panel ends. This one stays clear of it."""
     low, high, width = min(values), max(values), _width(values)
-    margin = min(room / 2, width / 5) if width else room / 2
+    room = min(abs(low - border), abs(high - border)) / 2
+    outer = width / 5 or room
+    before, after = (min(outer, room), outer) if border < low else (outer, min(outer, room))
     ends = (low, high) if width else (low,)
     digits = formats.digits_to_tell_apart(low, high, 3 if width else formats.DIGITS)
     ticks = {value: formats.number(value, digits) for value in ends}
     if sum(map(len, ticks.values())) > 12:
         ticks = {high: ticks[ends[-1]]}
-    return Panel(low - margin, high + margin, start, start + _FAR_PANEL_SHARE, ticks)
+    return Panel(low - before, high + after, start, start + _FAR_PANEL_SHARE, ticks)
 
 
 def _round_ticks(low: float, high: float, most: int) -> dict[float, str]:
     """Multiples of 1, 2 or 5 times a power of ten; fewer if their labels are long."""
-    unit = 10.0 ** math.floor(math.log10((high - low) / most))
+    unit = 10.0 ** math.floor(math.log10((high - low) / max(3, most)))
+    digits = math.ceil(math.log10(max(abs(low), abs(high)) / unit))
+    ticks: dict[float, str] = {}
     for step in (unit, 2 * unit, 5 * unit, 10 * unit, 20 * unit):
         values = [n * step for n in range(math.ceil(low / step), math.floor(high / step) + 1)]
-        digits = math.ceil(math.log10(max(abs(low), abs(high)) / unit)) + 1
-        labels = [formats.number(value, min(15, max(formats.DIGITS, digits))) for value in values]
-        if len(values) <= most and sum(len(label) + 1 for label in labels) <= 7 * most:
+        if len(values) < 2:
             break
-    middle = (low + high) / 2
-    return dict(zip(values, labels, strict=True)) or {middle: formats.number(middle, digits)}
+        ticks = {value: formats.number(value, max(formats.DIGITS, digits)) for value in values}
+        if len(ticks) <= most and sum(len(label) + 1 for label in ticks.values()) <= 8 * most:
+            break
+    return ticks

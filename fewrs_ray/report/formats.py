@@ -3,8 +3,11 @@
 import math
 import unicodedata
 from collections.abc import Callable, Sequence
+from decimal import Decimal
 
 DIGITS = 4
+ROUNDING = 1e-13
+"""Values that differ by a smaller share than this are shown alike."""
 _ALL_DIGITS = 17
 _JOINERS = "\u200c\u200d"
 """Invisible, but part of the spelling of Persian, Indic scripts and emoji."""
@@ -40,13 +43,12 @@ def aligned_numbers(values: Sequence[float], digits: int = DIGITS) -> list[str]:
         return [number(value, digits) for value in values]
     for_largest = digits - 1 - math.floor(math.log10(max(sizes)))
     for_smallest = -math.floor(math.log10(min(sizes)))
-    decimals = 0 if all(size % 1 == 0 for size in sizes) else max(0, for_largest, for_smallest)
+    decimals = 0 if all(size % 1 == 0 for size in sizes) else max(1, for_largest, for_smallest)
     return [f"{value + 0.0:,.{decimals}f}" for value in values]
 
 
 def digits_to_tell_apart(one: float, other: float, least: int = DIGITS) -> int:
-    """Values that differ only by rounding are ties, and are left looking alike."""
-    if math.isclose(one, other, rel_tol=1e-13):
+    if math.isclose(one, other, rel_tol=ROUNDING):
         return least
     enough = (n for n in range(least, _ALL_DIGITS) if number(one, n) != number(other, n))
     return next(enough, _ALL_DIGITS)
@@ -55,6 +57,11 @@ def digits_to_tell_apart(one: float, other: float, least: int = DIGITS) -> int:
 def p_value(p: float, alpha: float) -> str:
     """Never rounded on to alpha."""
     return number(p, digits_to_tell_apart(p, alpha, least=3))
+
+
+def aligned_p_values(values: Sequence[float], alpha: float) -> list[str]:
+    decimals = max(len(format(Decimal(p_value(p, alpha)), "f").partition(".")[2]) for p in values)
+    return [f"{p:.{max(2, decimals)}f}" for p in values]
 
 
 def percent(share: float) -> str:

@@ -30,7 +30,8 @@ def _render(template: str, reading: Reading, most_rows: int) -> str:
     return page.render(
         reading=reading,
         verdict=wording.verdict(reading),
-        conclusions=list(wording.conclusions(reading)),
+        conclusion=wording.conclusion(reading),
+        clarifications=list(wording.clarifications(reading)),
         warnings=[inert(warning) for warning in reading.result["warnings"]],
         chart=Chart(reading),
         evidence=list(wording.evidence(reading)),

@@ -1,27 +1,25 @@
 """What lets others trust and repeat a run: a paragraph for a paper, and the command."""
 
+import dataclasses
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from typing import Any
 
-from fewrs_ray.core.errors import counted
+import fewrs_ray
+from fewrs_ray import catalogue
+from fewrs_ray.core.errors import InputError, counted
+from fewrs_ray.custom import CUSTOM
+from fewrs_ray.inference.scores import TAU
 from fewrs_ray.report import wording
 from fewrs_ray.report.formats import inert, p_value
 from fewrs_ray.report.reading import Reading
+from fewrs_ray.spec import Options
 
 _PROCEDURES = {
     "fewrs": "few-shot resampling (FewRS; Pellegrina and Vandin, KDD 2026)",
     "wy": "the Westfall-Young procedure (Westfall and Young, 1993)",
 }
 _SIDES = {"greater": "one-sided, for high values", "less": "one-sided, for low values"}
-_NOTHING_SAID = {
-    "method": "fewrs",
-    "alternative": "greater",
-    "start": "hub",
-    "normalisation": "auto",
-    "holdout": 10,
-    "step_down": False,
-    "early_stop": False,
-}
 
 
 def methods_paragraph(reading: Reading) -> str:
@@ -36,25 +34,35 @@ def repeating_command(reading: Reading) -> str:
     """The command as it was typed or, for a run that had none, the same run in Python."""
     if command := reading.provenance.get("command"):
         return inert(command)
-    kind, options = reading.provenance["kind"], dict(reading.spec)
-    arguments = [f"{role}={_component(options.pop(role))}" for role in ("null", "statistic")]
-    arguments += [
-        f"{name}={value!r}"
-        for name, value in options.items()
-        if value is not None and value != _NOTHING_SAID.get(name)
-    ]
+    kind, spec = reading.provenance["kind"], reading.spec
+    arguments = [f"{role}={_component(role, spec)}" for role in ("null", "statistic")]
+    arguments += _keywords(Options, spec)
     source = f"what fr.read_{kind} gave" if kind else "the same data"
-    lines = ["import fewrs_ray as fr", "", "result = fr.run(", f"    data,  # {source}"]
+    lines = ["import fewrs_ray as fr", "", f"# data: {source}", "result = fr.run(", "    data,"]
     return "\n".join(map(inert, [*lines, *(f"    {argument}," for argument in arguments), ")"]))
 
 
-def _component(description: Mapping[str, Any]) -> str:
-    if description["name"] == "custom":
-        name = str(description.get("function") or description.get("step")).rpartition(".")[2]
-        name = name if name.isidentifier() else "your_function"
-        return f"fr.MarkovChain({name})" if "step" in description else name
-    given = {key: value for key, value in description.items() if value is not None}
-    return repr(given if len(given) > 1 else given["name"])
+def _component(role: str, spec: Mapping[str, Any]) -> str:
+    description = spec[role]
+    if description["name"] == CUSTOM:
+        name = description.get("function") or description["step"]
+        name = name if name.isidentifier() else f"your_{role}"
+        return f"fr.MarkovChain({name}, steps={spec['sweeps']})" if "step" in description else name
+    # A plug-in is named by its description, and need not be installed where the report is made.
+    with suppress(InputError):
+        component = type(catalogue.build(role, description))
+        if getattr(fewrs_ray, component.__name__, None) is component:
+            return f"fr.{component.__name__}({', '.join(_keywords(component, description))})"
+    return repr(description)
+
+
+def _keywords(options: Any, given: Mapping[str, Any]) -> list[str]:
+    """The fields of a dataclass that were given a value other than their default."""
+    return [
+        f"{field.name}={given[field.name]!r}"
+        for field in dataclasses.fields(options)
+        if given.get(field.name, field.default) != field.default
+    ]
 
 
 def _design(reading: Reading) -> Iterator[str]:
@@ -66,6 +74,8 @@ def _design(reading: Reading) -> Iterator[str]:
         f"({_SIDES.get(result['alternative'], 'two-sided')}). The null model "
         f"({inert(reading.spec['null']['name'])}) keeps {wording.null_keeps(reading)}."
     )
+    if reading.noun == "subgroup":
+        yield f"Quality was defined as {wording.QUALITY}."
     yield (
         f"We controlled the family-wise error rate at {result['alpha']:g} with "
         f"{_PROCEDURES[result['method']]}, using {counted(result['n_resamples'], 'resample')}."
@@ -88,6 +98,8 @@ def _sampling(reading: Reading) -> str:
         False: "A comparison of the chains halfway and at the end showed no drift.",
         None: "Mixing was not measured.",
     }[chains["drifting"]]
+    if chains["drifting"] and chains["start"] != "hub":
+        drift += " The error rate is therefore not guaranteed."
     return (
         f"Each resample came from a Markov chain of {counted(chains['sweeps'], 'sweep')} started "
         f"at {origin}. {drift if chains['moves_per_chain'] else 'No chain was able to move.'}"
@@ -97,8 +109,8 @@ def _sampling(reading: Reading) -> str:
 def _decision(reading: Reading) -> Iterator[str]:
     result = reading.result
     if not reading.on_observed_scale:
-        holdout = f", as estimated from {result['holdout']:,} further resamples"
-        yield f"Scores were {wording.score_meaning(reading)}{holdout if result['holdout'] else ''}."
+        padding = "" if result["normalisation"] == "none" else f", with {TAU} added to the spread"
+        yield f"The score was defined as {wording.score_definition(reading)}{padding}."
     extreme = "lowest" if reading.low_is_surprising else "highest"
     source = f"{wording.ranked(result['rank'], extreme)} {wording.measure(reading)}"
     if reading.single:
@@ -108,7 +120,7 @@ def _decision(reading: Reading) -> Iterator[str]:
         yield (
             f"We took the {wording.best_measure(reading)} over all {reading.nouns} in each "
             f"resample, and {wording.ranked(result['rank'], extreme)} of these as the "
-            f"threshold{stepping}."
+            f"threshold{stepping}. Control beside true effects assumes subset pivotality."
         )
 
 

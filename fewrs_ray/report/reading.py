@@ -1,5 +1,6 @@
 """What every form of report needs to work out from a result."""
 
+import math
 from collections.abc import Mapping
 from functools import cached_property
 from typing import Any
@@ -57,6 +58,15 @@ class Reading:
         top = self.spec["statistic"].get("top")
         return self.searched and len(self.significant) == top
 
+    @property
+    def has_tie(self) -> bool:
+        threshold = self.result["threshold"]
+        return threshold is not None and any(
+            math.isclose(row["score"], threshold, rel_tol=formats.ROUNDING)
+            for row in self.analyses
+            if not row["significant"]
+        )
+
     @cached_property
     def best(self) -> Analysis:
         return max(self.analyses, key=lambda analysis: analysis["score"])
@@ -67,9 +77,8 @@ class Reading:
         threshold = self.result["threshold"]
         if threshold is None or not self.analyses:
             return formats.DIGITS
-        scores = (analysis["score"] for analysis in self.analyses)
-        nearest = min(scores, key=lambda score: abs(score - threshold))
-        return formats.digits_to_tell_apart(nearest, threshold)
+        gaps = {row["score"]: abs(row["score"] - threshold) for row in self.analyses}
+        return formats.digits_to_tell_apart(min(gaps, key=gaps.__getitem__), threshold)
 
     def number(self, value: float) -> str:
         return formats.number(value, self.digits)

@@ -7,6 +7,7 @@ from fewrs_ray.report import formats
 from fewrs_ray.report.reading import Analysis, Reading
 
 _COMMON = ("name", "observed", "score", "null_mean", "null_std", "p_adjusted", "significant")
+_OBSERVED_TITLES = {"subgroup": "quality", "itemset": "support"}
 _RATES = ("rate", "overall_rate")
 _LONGEST_NAME = 300
 _LONGEST_DETAIL = 40
@@ -36,19 +37,17 @@ def tabulate(reading: Reading, limit: int) -> AnalysisTable | None:
         return Column(title, formats.aligned_numbers([row[key] for row in rows], digits), True)
 
     names = [formats.inert(row["name"], _LONGEST_NAME) for row in rows]
-    columns = [Column("analysis" if reading.single else reading.noun, names, False)]
+    columns = [Column(reading.noun, names, False)]
     details = [key for key in rows[0] if key not in _COMMON]
     columns += [_detail(key, [row[key] for row in rows]) for key in details]
-    if not any(
-        all(row[key] == row["observed"] for row in rows) for key in details if key == "support"
-    ):
-        title = {"subgroup": "quality", "itemset": "support"}.get(reading.noun, "observed")
-        columns.append(numbers(title, "observed"))
+    columns.append(numbers(_OBSERVED_TITLES.get(reading.noun, "observed"), "observed"))
     if not reading.searched:
         columns += [numbers("null mean", "null_mean"), numbers("null sd", "null_std", 3)]
     if not reading.on_observed_scale:
         columns.append(numbers("score", "score"))
-    p_values = [formats.p_value(row["p_adjusted"], reading.result["alpha"]) for row in rows]
+    p_values = formats.aligned_p_values(
+        [row["p_adjusted"] for row in rows], reading.result["alpha"]
+    )
     significant = [row["significant"] for row in rows]
     columns.append(Column("adj. p", p_values, True))
     columns.append(Column("significant", ["yes" if flag else "no" for flag in significant], False))
@@ -60,7 +59,8 @@ def _detail(key: str, values: list[Any]) -> Column:
     if any(isinstance(value, bool) or not isinstance(value, int | float) for value in values):
         return Column(title, [formats.inert(value, _LONGEST_DETAIL) for value in values], False)
     if key in _RATES:
-        return Column(title, [f"{value:.1%}" for value in values], True)
+        cells = formats.aligned_numbers([100 * value for value in values], 3)
+        return Column(title, [f"{cell}%" for cell in cells], True)
     return Column(title, formats.aligned_numbers(values), True)
 
 

@@ -25,7 +25,7 @@ def report_text(result: Mapping[str, Any], *, with_warnings: bool) -> str:
         if table.caption:
             rest = "All are in --json, in the folder of --out, and in to_pandas()."
             blocks.append(_wrapped(f"{table.caption} {rest}"))
-    blocks += map(_wrapped, wording.conclusions(reading))
+    blocks += map(_wrapped, [wording.conclusion(reading), *wording.clarifications(reading)])
     if with_warnings and result["warnings"]:
         blocks.append(_labelled(("Warning", inert(warning)) for warning in result["warnings"]))
     return "\n\n".join(blocks)

@@ -11,6 +11,7 @@ Fact = tuple[str, str]
 """A label and a phrase."""
 
 METHODS = {"fewrs": "FewRS", "wy": "Westfall-Young"}
+QUALITY = "a subgroup's share of the rows, times its rate minus the overall rate"
 _DIRECTIONS = {"greater": "higher", "less": "lower", "two-sided": "more extreme"}
 _UNITS = {
     "standard": "standard deviations",
@@ -19,27 +20,25 @@ _UNITS = {
 }
 
 
+def headline(reading: Reading) -> str:
+    opening = "Significant" if reading.significant else "Not significant"
+    return f"{opening} at alpha {reading.result['alpha']:g}"
+
+
 def verdict(reading: Reading) -> str:
-    level, found = f"at alpha {reading.result['alpha']:g}", len(reading.significant)
-    opening = f"Significant {level}:" if found else f"Not significant {level}:"
+    found, family = len(reading.significant), reading.count(len(reading.analyses))
     if reading.single:
-        (analysis,) = reading.analyses
-        value = f"{inert(analysis['name'], 60)} = {reading.number(analysis['observed'])}"
+        subject = f"{inert(reading.best['name'], 60)} = {reading.number(reading.best['observed'])}"
         direction = _DIRECTIONS[reading.result["alternative"]]
-        if found:
-            return f"{opening} {value} is {direction} than the null model explains."
-        return f"{opening} {value} does not pass the threshold that chance sets."
-    if not found:
-        among = f"no {reading.noun}"
-        if not reading.searched:
-            among = f"none of the {reading.count(len(reading.analyses))}"
-        return f"{opening} {among} passes the threshold that chance sets."
-    subject = f"{found:,} of {reading.count(len(reading.analyses))}"
+        claim = f"is {direction}" if found else f"is not clearly {direction}"
+        return f"{headline(reading)}: {subject} {claim} than the null model gives."
     if reading.searched:
-        subject = ("at least " if reading.list_may_be_cut else "") + reading.count(found)
-    return (
-        f"{opening} {subject} {'is' if found == 1 else 'are'} beyond what the null model explains."
-    )
+        least = "at least " if reading.list_may_be_cut else ""
+        subject = least + reading.count(found) if found else f"no {reading.noun}"
+    else:
+        subject = f"{found:,} of {family}" if found else f"none of the {family}"
+    claim = "lie" if found > 1 else "lies" if found else "lies clearly"
+    return f"{headline(reading)}: {subject} {claim} beyond what the null model gives."
 
 
 def setting(reading: Reading) -> Iterator[Fact]:
@@ -48,6 +47,8 @@ def setting(reading: Reading) -> Iterator[Fact]:
         yield "Data", data
     descriptions = reading.provenance["descriptions"]
     yield "Statistic", inert(descriptions["statistic"])
+    if reading.noun == "subgroup":
+        yield "Quality", QUALITY
     yield "Null model", f"{inert(reading.spec['null']['name'])}, which keeps {null_keeps(reading)}"
 
 
@@ -62,7 +63,8 @@ def null_keeps(reading: Reading) -> str:
 
 def evidence(reading: Reading) -> Iterator[Fact]:
     """The numbers from which the verdict follows."""
-    span = f"{reading.number(min(reading.maxima))} to {reading.number(max(reading.maxima))}"
+    ends = (reading.number(end(reading.maxima)) for end in (min, max))
+    span = " to ".join(dict.fromkeys(ends))
     resamples = counted(len(reading.maxima), "resample")
     if reading.single:
         (analysis,) = reading.analyses
@@ -73,10 +75,10 @@ def evidence(reading: Reading) -> Iterator[Fact]:
             yield "Null gives", f"{moments}; {span} in {resamples}"
         else:
             yield "Null gives", f"{moments}; scores of {span} in {resamples}"
-            yield "Score", f"{reading.number(analysis['score'])}: {score_meaning(reading)}"
+            yield "Score", f"{reading.number(analysis['score'])}: {score_definition(reading)}"
     else:
         if not reading.on_observed_scale:
-            yield "Score", score_meaning(reading)
+            yield "Score", score_definition(reading)
         yield "Null gives", f"a {best_measure(reading)} of {span} in {resamples}"
     yield "Threshold", _threshold(reading)
     for name, score in reading.result["baselines"].items():
@@ -108,13 +110,19 @@ def score_meaning(reading: Reading) -> str:
     return "how surprising the value is; larger is more so"
 
 
+def score_definition(reading: Reading) -> str:
+    if reading.noun == "itemset":
+        return f"{score_meaning(reading)}, scaled so that itemsets of all sizes compare"
+    holdout = reading.result["holdout"]
+    source = f", as estimated from {holdout:,} further resamples" if holdout else ""
+    return score_meaning(reading) + source
+
+
 def procedure(reading: Reading) -> Iterator[Fact]:
     result = reading.result
     parts = [METHODS[result["method"]], counted(result["n_resamples"], "resample")]
     if result["stopped_early"]:
         parts[1] = f"stopped after {len(reading.maxima):,} of {parts[1]}"
-    if result["holdout"]:
-        parts.append(f"{result['holdout']:,} more for scaling")
     if reading.spec["step_down"]:
         parts.append("step-down")
     yield "Method", ", ".join([*parts, f"seed {result['seed']}"])
@@ -123,23 +131,27 @@ def procedure(reading: Reading) -> Iterator[Fact]:
 
 def mixing(chains: Mapping[str, Any] | None) -> str:
     if chains is None:
-        return "no chain: each resample is drawn exactly"
+        return "no chain: each resample is drawn independently"
     origin = "a hub" if chains["start"] == "hub" else "the observed data"
     state = {True: "still drifting", False: "no drift seen", None: "drift not measured"}
     found = state[chains["drifting"]] if chains["moves_per_chain"] else "no move was possible"
     return f"{found}; {counted(chains['sweeps'], 'sweep')} a chain, from {origin}"
 
 
-def conclusions(reading: Reading) -> Iterator[str]:
+def conclusion(reading: Reading) -> str:
     """What may be concluded, and what may not."""
     if reading.significant:
-        yield f"{_finding(reading)} {_risk(reading)}"
-    else:
-        yield (
-            "This test cannot tell the data from chance under this null model. That does not "
-            "show that there is no effect: it may be too small to see, or follow from what the "
-            "null keeps."
-        )
+        return f"{_finding(reading)} {_risk(reading)}"
+    return (
+        "This test cannot tell the data from chance under this null model. That does not show "
+        "that there is no effect: it may be too small to see, or follow from what the null keeps."
+    )
+
+
+def clarifications(reading: Reading) -> Iterator[str]:
+    """Why something that looks significant is not."""
+    if reading.has_tie:
+        yield f"A {measure(reading)} that equals the threshold is a tie, and is not significant."
     if puzzle := _small_p_explained(reading):
         yield puzzle
 
@@ -148,23 +160,26 @@ def power_bound(plan: Mapping[str, Any]) -> str:
     alpha, factor = plan["alpha"], plan["median_power_factor"]
     return (
         "In at least half of all runs, it finds whatever a test with unlimited resamples would "
-        f"find at alpha {number(alpha / factor, 3)}, which is {alpha:g} / {factor:.2f}."
+        f"find at alpha {number(alpha / factor, 3)}, which is {factor:.2f} times stricter."
     )
 
 
 def guarantee(method: str, alpha: float, rank: int, n_resamples: int) -> str:
-    bound = f"{rank:,}/{n_resamples + 1:,} ({percent(rank / (n_resamples + 1))})"
-    sentence = f"The chance of any false discovery is at most {bound}."
+    sentence = f"The chance of any false discovery is {_error_bound(rank, n_resamples)}."
     if method != "fewrs":
         return sentence
     return (
-        f"{sentence} In at least {percent(1 - alpha)} of runs, the threshold is as strict as the "
+        f"{sentence} In at least {percent(1 - alpha)} of runs, the threshold is no lower than the "
         f"one that unlimited resamples would give at alpha {alpha:g}."
     )
 
 
 def ranked(rank: int, extreme: str) -> str:
     return f"the {extreme}" if rank == 1 else f"the {ordinal(rank)} {extreme}"
+
+
+def _error_bound(rank: int, n_resamples: int) -> str:
+    return f"at most {rank:,}/{n_resamples + 1:,} ({percent(rank / (n_resamples + 1))})"
 
 
 def _threshold(reading: Reading) -> str:
@@ -182,7 +197,7 @@ def _baseline(reading: Reading, score: float) -> str:
     passing = sum(analysis["score"] > score for analysis in reading.analyses)
     return (
         f"{reading.number(reading.shown(score))}, a baseline threshold from the same resamples; "
-        f"passed by {passing:,} of the best {len(reading.analyses):,}"
+        f"passed by {passing:,} of the {len(reading.analyses):,} listed"
     )
 
 
@@ -207,8 +222,7 @@ def _finding(reading: Reading) -> str:
 
 def _risk(reading: Reading) -> str:
     result, chains = reading.result, reading.result["mixing"]
-    rank, n_resamples = result["rank"], result["n_resamples"]
-    bound = f"at most {rank:,}/{n_resamples + 1:,} ({percent(rank / (n_resamples + 1))})"
+    bound = _error_bound(result["rank"], result["n_resamples"])
     if chains and chains["start"] != "hub":
         if chains["drifting"]:
             return "But the chains had not mixed, so no error rate is guaranteed."
@@ -230,15 +244,15 @@ def _small_p_explained(reading: Reading) -> str | None:
     ]
     if not puzzling:
         return None
-    subject = f"p = {p_value(min(puzzling), alpha)} is"
+    subject = f"Although p = {p_value(min(puzzling), alpha)} is at most alpha, it is"
     if not reading.single:
-        subject = f"{reading.count(len(puzzling))} with p at most {alpha:g} "
-        subject += "is" if len(puzzling) == 1 else "are"
-    allowed = "no resample" if rank == 1 else f"at most {counted(rank - 1, 'resample')}"
+        verbs = "has p <= alpha and is" if len(puzzling) == 1 else "have p <= alpha and are"
+        subject = f"{reading.count(len(puzzling))} {verbs}"
+    allowed = "none" if rank == 1 else f"at most {rank - 1:,}"
     total = reading.result["n_resamples"]
     return (
-        f"{subject} not significant, because FewRS is stricter than p <= alpha: {allowed} of "
-        f"{total:,} may go as far, which is p <= {number(rank / (total + 1), 3)}. The margin "
-        "allows for the luck of so few resamples. A test planned with more of them "
-        "(--resamples) needs less margin."
+        f"{subject} still not significant. FewRS is stricter: {allowed} of the {total:,} resamples "
+        f"may go as far as the data, so p must be at most {number(rank / (total + 1), 3)}. This "
+        "margin allows for the luck of few resamples, and shrinks in a test planned with more "
+        "(--resamples)."
     )
