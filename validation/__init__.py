@@ -1,0 +1,1 @@
+"""Statistical evidence that fewrs-ray holds its error rates. Run `python -m validation`."""

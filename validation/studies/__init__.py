@@ -1,0 +1,18 @@
+"""One module for each study. Its `run(setting)` returns its findings."""
+
+NAMES = (
+    "own_null",
+    "promise",
+    "synthetic",
+    "built_in",
+    "planted",
+    "short_chains",
+    "false_alarms",
+    "power",
+    "drift",
+    "paper_tables",
+    "by_size",
+    "top_nodes",
+    "holdouts",
+    "westfall_young",
+)

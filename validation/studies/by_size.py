@@ -1,0 +1,43 @@
+"""Counts of frequent itemsets by size, with the range scores that the paper's text names.
+
+Retail's total is not significant under `gmmt`, yet the paper finds that its size 5 is. Alpha is
+0.05, and 0.1 for retail under `alice`.
+"""
+
+from itertools import product
+
+import numpy as np
+
+from validation import marks
+from validation.public import REFERENCES, load, paper_test
+from validation.study import Findings, Setting, Table, threshold_of
+
+_TOTALS = {row.name: row.observed for row in REFERENCES}
+
+
+def run(setting: Setting) -> Findings:
+    checks = []
+    table = Table(["Test", "Significant sizes", "Sizes below their null mean"])
+    retail = Table(["Retail", "Size", "Observed", "Null mean", "Score", "Threshold"])
+    names = setting.pick(
+        quick=["mushroom"], full=["foodmart", "chess", "mushroom", "BMS1", "retail"]
+    )
+    for name, null in product(names, ("gmmt", "alice")):
+        label, test = f"{name}, {null}", paper_test(name, null, by_size=True)
+        alpha = 0.1 if label == "retail, alice" else 0.05
+        result, _ = setting.test(label, load(name), alpha=alpha, normalisation="range", **test)
+        rows = dict(enumerate(result.analyses, 1))
+        significant = [size for size, row in rows.items() if row["significant"]]
+        below = [size for size, row in rows.items() if row["observed"] < row["null_mean"]]
+        table.add(label, *(", ".join(map(str, sizes)) or "none" for sizes in (significant, below)))
+        # Every null here keeps the supports, and so the number of frequent items.
+        checks.append(marks.holds(f"{label}: size 1 is a tie", rows[1]["score"] == 0))
+        if not rows[len(rows)]["observed"]:
+            total = float(np.sum([row["observed"] for row in rows.values()]))
+            checks.append(marks.near(f"{label}: sum over sizes", total, _TOTALS[name], 0))
+        if label == "retail, gmmt":
+            checks.append(marks.holds(f"{label}: size 5 is significant", 5 in significant))
+        for size in range(2, 7) if name == "retail" else ():
+            values = (rows[size][key] for key in ("observed", "null_mean", "score"))
+            retail.add(null, size, *values, threshold_of(result))
+    return Findings(checks, [table, retail] if retail.rows else [table])
