@@ -108,7 +108,7 @@ def _preview(order: Order) -> dict[str, Any] | None:
     """The file's form and first rows. It takes a second pass, which only a small file is worth."""
     if order.kind is None or order.size > _MOST_BYTES_PREVIEWED:
         return None
-    shared = {
+    shared: dict[str, Any] = {
         name: order.options.get(name) for name in ("separator", "header", "encoding", "sheet")
     }
     with suppress(InputError):

@@ -27,6 +27,22 @@ _CHOICES = {
     "start": STARTS,
     "normalisation": NORMALISATIONS,
 }
+_ABOUT = {
+    "alpha": "The chance of any false discovery that you accept.",
+    "seed": "One seed gives one result. If left out, one is drawn and reported.",
+    "method": "FewRS, or Westfall-Young.",
+    "n_resamples": "If left out, as few as alpha allows.",
+    "power_factor": "Draw enough resamples to lose at most this factor of alpha in power.",
+    "alternative": "Whether high values, low values or both are surprising.",
+    "sweeps": "The length of each chain. If left out, the null model chooses.",
+    "start": "Where the chains begin. The hub keeps the error rate even if they are too short.",
+    "normalisation": "How several analyses are put on one scale.",
+    "holdout": "Further resamples, from which that scale is taken.",
+    "known_mean": "The analyses' means under the null, in place of a holdout.",
+    "known_std": "Their standard deviations.",
+    "step_down": "Test again without the significant analyses, which may find more.",
+    "early_stop": "Stop once nothing can be significant.",
+}
 
 
 @dataclass(frozen=True)
@@ -58,7 +74,6 @@ class Option:
         return text
 
 
-@cache
 def options_of(owner: Callable[..., Any]) -> dict[str, Option]:
     """The keyword-only options of a function, or the fields of a dataclass."""
     hints: dict[str, Any] = {}
@@ -70,7 +85,7 @@ def options_of(owner: Callable[..., Any]) -> dict[str, Option]:
             schema = TypeAdapter(hints.get(name, Any)).json_schema()
             if isinstance(parameter.default, str | int | float):
                 schema["default"] = parameter.default
-            if about := _description(owner, name):
+            if about := _description(owner, name) or (owner is Options and _ABOUT.get(name)):
                 schema["description"] = about
             if owner is Options and name in _CHOICES:
                 schema["enum"] = list(_CHOICES[name])
@@ -78,6 +93,7 @@ def options_of(owner: Callable[..., Any]) -> dict[str, Option]:
     return found
 
 
+@cache
 def reader_options(kind: str) -> dict[str, Option]:
     return options_of(catalogue.reader(kind))
 

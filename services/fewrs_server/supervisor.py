@@ -61,7 +61,7 @@ def _run_child(
         with theirs:
             child = subprocess.Popen(
                 [sys.executable, "-P", "-m", "fewrs_server.child"],
-                stdin=theirs,
+                stdin=theirs.fileno(),
                 pass_fds=(listener.fileno(), lock),
                 start_new_session=True,
             )
@@ -112,7 +112,7 @@ def _listen(host: str, port: int) -> socket.socket:
     try:
         return socket.create_server((host, port), family=family, backlog=2048)
     except OSError as error:
-        cause = os.strerror(error.errno) if (error.errno or 0) > 0 else "no such host"
+        cause = os.strerror(error.errno) if error.errno and error.errno > 0 else "no such host"
         raise InputError(
             f"Cannot listen on {quoted(host)}, port {port}: {cause}. "
             "Choose another --host or --port."

@@ -32,7 +32,8 @@ class DatasetView(BaseModel):
     @classmethod
     def of(cls, stored: StoredDataset) -> Self:
         notes = [_encodable(note) for note in stored.notes]
-        return cls(**vars(stored) | {"created": timestamp(stored.created), "notes": notes})
+        changed: dict[str, Any] = {"created": timestamp(stored.created), "notes": notes}
+        return cls(**vars(stored) | changed)
 
 
 class DatasetPage(BaseModel):
