@@ -8,7 +8,7 @@ from fewrs_ray.core.arrays import AnyArray, frozen
 from fewrs_ray.core.protocols import Chain, ChainSampler, Tick
 from fewrs_ray.native.random import generator_state
 from fewrs_ray.transactions.data import Transactions
-from fewrs_ray.transactions.rows import Schedule, peak_bytes, start_rows
+from fewrs_ray.transactions.rows import Schedule, peak_bytes, rows_by_length, start_rows
 
 _LEAST_DEFAULT_SWEEPS = 16
 
@@ -18,13 +18,13 @@ class MatrixSampler(ChainSampler):
 
     def __init__(self, data: Transactions) -> None:
         self.data = data
-        lengths = np.diff(data.offsets)
-        members = np.flatnonzero(lengths)
+        members = rows_by_length(data)
+        lengths = np.diff(data.offsets)[members]
         # A trade renews only as much of a long row as its guest holds, so it gets more turns.
-        turns = np.maximum(1, np.rint(lengths[members] / lengths[members].mean())).astype(np.int64)
+        turns = np.maximum(1, np.rint(lengths / lengths.mean())).astype(np.int64)
         self.schedule = Schedule(
             frozen(np.repeat(members, turns), np.int32),
-            frozen(members, np.int32),
+            members,
             frozen(np.array([0, turns.sum()]), np.int64),
             frozen(np.array([0, len(members)]), np.int64),
         )

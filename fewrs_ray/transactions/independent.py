@@ -8,12 +8,13 @@ from fewrs_ray.native.intrinsics import raw
 from fewrs_ray.native.jit import kernel
 from fewrs_ray.native.random import below, generator_state
 from fewrs_ray.transactions.data import Transactions
+from fewrs_ray.transactions.rows import SMALL_BYTES
 
 
 class ColumnShuffler(ExactSampler):
     def __init__(self, data: Transactions) -> None:
         self.data, self.supports = data, data.supports
-        self.task_bytes = 8 * len(data.items) + 12 * (data.n_rows + 2)
+        self.task_bytes = SMALL_BYTES + 8 * len(data.items) + 12 * data.n_rows
 
     def draw(self, rng: np.random.Generator) -> Transactions:
         n_rows, n_ones = self.data.n_rows, len(self.data.items)

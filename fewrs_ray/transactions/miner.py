@@ -12,6 +12,7 @@ from fewrs_ray.core.protocols import Tick
 from fewrs_ray.transactions import search_kernel as kernel
 from fewrs_ray.transactions.data import Transactions
 from fewrs_ray.transactions.layout import Frequent, frequent_items, lay_out, layout_size
+from fewrs_ray.transactions.rows import SMALL_BYTES
 
 MOST_EXACT = 2**53
 """A 64-bit float holds every whole number up to this one."""
@@ -62,10 +63,11 @@ class Miner:
     def peak_bytes(self, data: Transactions, deepest: int = LONGEST + 1) -> int:
         frequent = frequent_items(data, self.min_count)
         if not len(frequent.items):
-            return 9 * len(data.item_names)
+            return SMALL_BYTES + 9 * len(data.item_names)
         size, words = layout_size(data, frequent)
         n_frequent = len(frequent.items)
-        return size + 8 * _levels(n_frequent, deepest) * (n_frequent + words) + 16 * n_frequent
+        stack = 8 * _levels(data, n_frequent, deepest) * (n_frequent + words)
+        return SMALL_BYTES + size + stack + 24 * n_frequent
 
     def _tally(
         self, data: Transactions, deepest: int, longest: int, tick: Tick
@@ -82,8 +84,9 @@ class Miner:
         """Yield at each pause how much of the listing is filled."""
         if not len(frequent.items):
             return
+        levels = _levels(data, len(frequent.items), goal.deepest)
         lists, columns = lay_out(data, frequent, tick)
-        stack = _first_stack(data.n_rows, frequent.supports, len(columns.shifts), goal.deepest)
+        stack = _first_stack(data.n_rows, frequent.supports, len(columns.shifts), levels)
         progress, outcome = stack.progress, kernel.PAUSED
         while outcome != kernel.FINISHED:
             tick()
@@ -131,13 +134,13 @@ def longest_for(size: int) -> int:
     return longest
 
 
-def _levels(n_frequent: int, deepest: int) -> int:
-    return min(n_frequent, deepest) + 1
+def _levels(data: Transactions, n_frequent: int, deepest: int) -> int:
+    return min(n_frequent, deepest, int(np.diff(data.offsets).max())) + 1
 
 
-def _first_stack(n_rows: int, supports: Ints, words: int, deepest: int) -> kernel.Stack:
+def _first_stack(n_rows: int, supports: Ints, words: int, levels: int) -> kernel.Stack:
     """The empty itemset, with every frequent item as a candidate."""
-    levels, stop = _levels(len(supports), deepest), 2 * len(supports)
+    stop = 2 * len(supports)
     stack = kernel.Stack(
         frames=np.zeros(levels * kernel.FRAME_FIELDS, np.int64),
         candidates=np.empty(levels * stop, np.int32),

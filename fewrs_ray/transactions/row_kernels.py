@@ -7,6 +7,7 @@ from fewrs_ray.core.arrays import Int32s, Ints
 from fewrs_ray.native.intrinsics import (
     Pointer,
     choose,
+    local_line,
     lowest_bit,
     offset,
     popcount,
@@ -14,13 +15,16 @@ from fewrs_ray.native.intrinsics import (
     raw,
     scatter_bits,
     shift_right,
+    unsigned_less,
 )
 from fewrs_ray.native.jit import inline, kernel
-from fewrs_ray.native.random import below, next_word
+from fewrs_ray.native.random import below, copy_state, next_word
 
 _AHEAD = 8
 """A trade's rows are prefetched this many trades early, and their offsets twice as early."""
 
+_LONGEST_RUN = 64
+_LEAST_RUNS = 64
 _ODD_MULTIPLIER = 0x5851F42D4C957F2D
 
 
@@ -36,23 +40,28 @@ def draw_pairs(
 ) -> int:
     """Pair that share of each group's hosts, in turn, with random members of the group.
 
-    A coin decides whether the whole list is written backwards, which makes it reversible.
+    A run of hosts meets a run of members. With rows in order of length, the trades of a run are
+    alike and the processor predicts their loops. A coin decides whether the whole list is written
+    backwards, which makes it reversible.
     """
-    state, out, all_hosts, all_members = raw(generator), raw(pairs), raw(hosts), raw(members)
-    count = 0
+    state, out, count = raw(generator), raw(pairs), 0
     for group in range(len(host_bounds) - 1):
         count += _rounded_up(share * (host_bounds[group + 1] - host_bounds[group]))
     place, stride = (0, 2) if next_word(state) < 0 else (2 * count - 2, -2)
     for group in range(len(host_bounds) - 1):
         n_hosts = host_bounds[group + 1] - host_bounds[group]
         n_members = member_bounds[group + 1] - member_bounds[group]
-        turns = offset(all_hosts, host_bounds[group])
-        partners = offset(all_members, member_bounds[group])
-        turn = below(state, n_hosts)
-        for _ in range(_rounded_up(share * n_hosts)):
-            out[place], out[place + 1] = turns[turn], partners[below(state, n_members)]
-            turn = choose(turn + 1 < n_hosts, turn + 1, 0)
-            place += stride
+        turns = offset(raw(hosts), host_bounds[group])
+        guests = offset(raw(members), member_bounds[group])
+        turn, n_trades = below(state, n_hosts), _rounded_up(share * n_hosts)
+        run = min(1 + n_members // _LEAST_RUNS, _LONGEST_RUN)
+        for done in range(0, n_trades, run):
+            guest = below(state, n_members)
+            for _ in range(min(run, n_trades - done)):
+                out[place], out[place + 1] = turns[turn], guests[guest]
+                turn = turn + 1 if turn + 1 < n_hosts else 0
+                guest = guest + 1 if guest + 1 < n_members else 0
+                place += stride
     return count
 
 
@@ -67,40 +76,41 @@ def _move_shared_to_front(
 ) -> int:
     """Do so in both rows, and return how many items they share."""
     shared = 0
-    for place in range(guest, guest_stop):
-        item = items[place]
-        in_host = where[item]
-        if host <= in_host < host_stop:
-            displaced = items[host + shared]
-            items[in_host], where[displaced] = displaced, in_host
-            items[host + shared], where[item] = item, host + shared
+    for start in range(guest, guest_stop, 64):
+        hits = 0
+        for place in range(start, min(start + 64, guest_stop)):
+            hits = hits | unsigned_less(where[items[place]] - host, host_stop - host) << (
+                place - start
+            )
+        while hits:
+            place = start + lowest_bit(hits)
+            item = items[place]
             items[place] = items[guest + shared]
             items[guest + shared] = item
+            _exchange(items, where, host + shared, where[item])
             shared += 1
+            hits &= hits - 1
     return shared
 
 
 @inline
+def _exchange(items: Pointer, where: Pointer, place: int, other: int) -> None:
+    given, taken = items[place], items[other]
+    items[other], where[given] = given, other
+    items[place], where[taken] = taken, place
+
+
+@inline
 def _deal(
-    items: Pointer,
-    where: Pointer,
-    host: int,
-    host_stop: int,
-    guest: int,
-    guest_stop: int,
-    state: Pointer,
+    items: Pointer, where: Pointer, start: int, size: int, other: int, pool: int, state: Pointer
 ) -> bool:
-    """Fill the guest's places from the pool by Fisher-Yates. The host keeps what is left."""
-    changed = False
-    for place in range(guest, guest_stop):
-        undealt = guest_stop - place
-        drawn = below(state, undealt + host_stop - host)
-        source = choose(drawn < undealt, place + drawn, host + drawn - undealt)
-        given, taken = items[place], items[source]
-        items[source], where[given] = given, source
-        items[place], where[taken] = taken, place
-        changed |= drawn >= undealt
-    return changed
+    """Fill one row's places from the pool by Fisher-Yates. The other row keeps what is left."""
+    furthest = -1
+    for dealt in range(size):
+        drawn = dealt + below(state, pool - dealt)
+        _exchange(items, where, start + dealt, drawn + choose(drawn < size, start, other - size))
+        furthest = max(furthest, drawn)
+    return furthest >= size
 
 
 @kernel
@@ -118,13 +128,15 @@ def trade_lists(
     for the host, so a host's further trades cost only the lengths of its guests.
     """
     offsets, items, rows, where = raw(row_offsets), raw(row_items), raw(pairs), raw(places)
-    state, last = raw(generator), len(pairs) - 1
+    state, last = local_line(), len(pairs) - 2
+    copy_state(raw(generator), state)
     made, marked = 0, -1
     for pair in range(0, len(pairs), 2):
-        prefetch(offsets, rows[min(pair + 4 * _AHEAD, last)])
-        prefetch(offsets, rows[min(pair + 4 * _AHEAD + 1, last)])
-        prefetch(items, offsets[rows[min(pair + 2 * _AHEAD, last)]])
-        prefetch(items, offsets[rows[min(pair + 2 * _AHEAD + 1, last)]])
+        far, near = min(pair + 4 * _AHEAD, last), min(pair + 2 * _AHEAD, last)
+        for end in range(2):
+            prefetch(offsets, rows[far + end])
+            prefetch(items, offsets[rows[near + end]])
+            prefetch(items, offsets[rows[near + end] + 1] - 1)
         row, other = rows[pair], rows[pair + 1]
         if row == other:
             continue
@@ -136,8 +148,12 @@ def trade_lists(
                 where[items[place]] = place
         shared = _move_shared_to_front(items, where, host, host_stop, guest, guest_stop)
         host, guest = host + shared, guest + shared
-        if host < host_stop and host_stop - host + guest_stop - guest >= least_pool:
-            made += _deal(items, where, host, host_stop, guest, guest_stop, state)
+        hosted, brought = host_stop - host, guest_stop - guest
+        if hosted + brought >= least_pool:
+            shorter, longer = (host, guest) if hosted < brought else (guest, host)
+            size, pool = min(hosted, brought), hosted + brought
+            made += _deal(items, where, shorter, size, longer, pool, state)
+    copy_state(state, raw(generator))
     return made
 
 
@@ -198,7 +214,8 @@ def trade_words(
     row_words: Ints, width: int, pairs: Int32s, least_pool: int, generator: Ints
 ) -> int:
     """Make each trade, and return how many changed their rows."""
-    words, rows, state, last = raw(row_words), raw(pairs), raw(generator), len(pairs) - 1
+    words, rows, state, last = raw(row_words), raw(pairs), local_line(), len(pairs) - 1
+    copy_state(raw(generator), state)
     made = 0
     for pair in range(0, len(pairs), 2):
         prefetch(words, rows[min(pair + 2 * _AHEAD, last)] * width)
@@ -212,6 +229,7 @@ def trade_words(
             made += _trade_large_pool(host, guest, width, pool, held, state) != 0
         elif pool >= least_pool:
             made += _trade_small_pool(host, guest, width, pool, held, state) != 0
+    copy_state(state, raw(generator))
     return made
 
 
@@ -238,14 +256,19 @@ def unpack(row_words: Ints, width: int, row_items: Int32s) -> None:
 
 
 @kernel
-def hash_lists(row_offsets: Ints, row_items: Int32s, item_keys: Ints, hashes: Ints) -> None:
-    """The XOR of the keys of each row's items."""
+def hash_lists(
+    row_offsets: Ints, row_items: Int32s, item_keys: Ints, by_length: Int32s, hashes: Ints
+) -> None:
+    """The XOR of the keys of the items, for those rows."""
     offsets, items, keys, out = raw(row_offsets), raw(row_items), raw(item_keys), raw(hashes)
-    for row in range(len(hashes)):
+    rows, last = raw(by_length), len(by_length) - 1
+    for index in range(len(by_length)):
+        prefetch(offsets, rows[min(index + 4 * _AHEAD, last)])
+        prefetch(items, offsets[rows[min(index + 2 * _AHEAD, last)]])
         total = 0
-        for place in range(offsets[row], offsets[row + 1]):
+        for place in range(offsets[rows[index]], offsets[rows[index] + 1]):
             total ^= keys[items[place]]
-        out[row] = total
+        out[rows[index]] = total
 
 
 @kernel

@@ -13,11 +13,13 @@ from fewrs_ray.core.protocols import Tick
 from fewrs_ray.transactions import row_kernels as kernels
 from fewrs_ray.transactions.data import Transactions
 
-PADDING = 16
+_PADDING = 16
 """Spare places after the last list, so that any row can be read a vector at a time."""
 
-ONES_BETWEEN_TICKS = 1 << 24
+SMALL_BYTES = 1 << 16
+"""Allows for what does not grow with the data."""
 
+_ONES_BETWEEN_TICKS = 1 << 24
 _LEAST_ONES_PER_WORD = 3
 
 
@@ -45,8 +47,8 @@ class Rows(ABC):
         """The same, padded, with changes kept."""
 
     @abstractmethod
-    def hashes(self, item_keys: Ints) -> Ints:
-        """A word for each row, the same for equal rows."""
+    def hashes(self, item_keys: Ints, by_length: Int32s) -> Ints:
+        """A word for each row, which among those listed is the same just for equal rows."""
 
     @abstractmethod
     def copy(self, copies: Int32s) -> None:
@@ -60,7 +62,7 @@ class Rows(ABC):
     ) -> int:
         """Trade reversibly, between rows that differ in at least `least_pool` items."""
         # Pieces of one length have one kernel, and a power of a reversible kernel is reversible.
-        pieces = math.ceil(sweeps * max(1, len(self.observed.items) / ONES_BETWEEN_TICKS))
+        pieces = math.ceil(sweeps * max(1, len(self.observed.items) / _ONES_BETWEEN_TICKS))
         pairs = np.empty(2 * len(schedule.hosts), np.int32)
         made = 0
         for _ in range(pieces):
@@ -85,8 +87,8 @@ class _Lists(Rows):
     def edited_as_lists(self) -> AbstractContextManager[Int32s]:
         return nullcontext(self.state)
 
-    def hashes(self, item_keys: Ints) -> Ints:
-        return hash_lists(self.observed.offsets, self.state, item_keys)
+    def hashes(self, item_keys: Ints, by_length: Int32s) -> Ints:
+        return hash_lists(self.observed.offsets, self.state, item_keys, by_length)
 
     def copy(self, copies: Int32s) -> None:
         kernels.copy_lists(self.observed.offsets, self.state, copies)
@@ -122,7 +124,7 @@ class _Words(Rows):
         yield items
         self._pack(items)
 
-    def hashes(self, item_keys: Ints) -> Ints:
+    def hashes(self, item_keys: Ints, by_length: Int32s) -> Ints:
         hashes = np.empty(self.observed.n_rows, np.int64)
         kernels.hash_words(self.state, self.width, hashes)
         return hashes
@@ -135,7 +137,7 @@ class _Words(Rows):
 
 
 def _padded_items(data: Transactions) -> Int32s:
-    return np.zeros(len(data.items) + PADDING, np.int32)[:-PADDING]
+    return np.zeros(len(data.items) + _PADDING, np.int32)[:-_PADDING]
 
 
 def _width(data: Transactions) -> int:
@@ -152,13 +154,22 @@ def start_rows(data: Transactions, state: AnyArray | None) -> Rows:
 
 def peak_bytes(data: Transactions, *, beside_lists: int = 0, while_trading: int) -> int:
     """The memory of a chain whose moves need that much, with the rows as lists or as they are."""
-    lists = 4 * (len(data.items) + PADDING)
+    lists = 4 * (len(data.items) + _PADDING)
     if is_dense(data):
-        return 8 * data.n_rows * _width(data) + max(while_trading, lists + beside_lists)
-    return lists + max(while_trading + 4 * len(data.item_names), beside_lists)
+        return (
+            SMALL_BYTES + 8 * data.n_rows * _width(data) + max(while_trading, lists + beside_lists)
+        )
+    places = 4 * len(data.item_names) if while_trading else 0
+    return SMALL_BYTES + lists + max(while_trading + places, beside_lists)
 
 
-def hash_lists(offsets: Ints, items: Int32s, item_keys: Ints) -> Ints:
-    hashes = np.empty(len(offsets) - 1, np.int64)
-    kernels.hash_lists(offsets, items, item_keys, hashes)
+def hash_lists(offsets: Ints, items: Int32s, item_keys: Ints, by_length: Int32s) -> Ints:
+    hashes = np.zeros(len(offsets) - 1, np.int64)
+    kernels.hash_lists(offsets, items, item_keys, by_length, hashes)
     return hashes
+
+
+def rows_by_length(data: Transactions) -> Int32s:
+    """Those that are not empty. In this order a processor predicts the loops over their items."""
+    lengths = np.diff(data.offsets)
+    return frozen(np.argsort(lengths, kind="stable")[np.sum(lengths == 0) :], np.int32)

@@ -6,7 +6,14 @@ from fractions import Fraction
 from numbers import Real
 from typing import TYPE_CHECKING, ClassVar
 
-from fewrs_ray.core.errors import InputError, counted, quoted, require_choice, require_whole
+from fewrs_ray.core.errors import (
+    InputError,
+    counted,
+    quoted,
+    require_choice,
+    require_flag,
+    require_whole,
+)
 from fewrs_ray.core.protocols import Evaluator, NullModel, Statistic
 
 if TYPE_CHECKING:
@@ -77,8 +84,7 @@ class FrequentItemsets(_ItemsetStatistic):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        if not isinstance(self.by_size, bool):
-            raise InputError(f"by_size must be true or false, not {quoted(self.by_size)}.")
+        require_flag("by_size", self.by_size)
 
     def describe(self) -> str:
         return f"the number of itemsets {'of each size ' if self.by_size else ''}{self._where()}"
