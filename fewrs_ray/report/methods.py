@@ -5,7 +5,6 @@ from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from typing import Any
 
-import fewrs_ray
 from fewrs_ray import catalogue
 from fewrs_ray.core.errors import InputError, counted
 from fewrs_ray.custom import CUSTOM
@@ -51,7 +50,7 @@ def _component(role: str, spec: Mapping[str, Any]) -> str:
     # A plug-in is named by its description, and need not be installed where the report is made.
     with suppress(InputError):
         component = type(catalogue.build(role, description))
-        if getattr(fewrs_ray, component.__name__, None) is component:
+        if component.__module__.startswith("fewrs_ray."):
             return f"fr.{component.__name__}({', '.join(_keywords(component, description))})"
     return repr(description)
 
