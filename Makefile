@@ -1,0 +1,33 @@
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(VENV)/bin
+
+.PHONY: demo install test check
+
+## Start the service on embedded Ray, submit an example over HTTP, print the verdict, and stop.
+demo: $(VENV)/.installed
+	$(BIN)/python examples/through_the_service.py
+
+install: $(VENV)/.installed
+
+test: $(VENV)/.installed-for-tests
+	$(BIN)/pytest -n 2 --dist loadfile
+
+## What CI runs besides the tests.
+check: $(VENV)/.installed-for-tests
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+	$(BIN)/python -m validation --quick
+
+$(BIN)/pip:
+	$(PYTHON) -m venv $(VENV)
+
+$(VENV)/.installed: pyproject.toml | $(BIN)/pip
+	$(BIN)/pip install --quiet --editable .
+	touch $@
+
+$(VENV)/.installed-for-tests: pyproject.toml | $(BIN)/pip
+	$(BIN)/pip install --quiet --editable '.[test]'
+	touch $@ $(VENV)/.installed

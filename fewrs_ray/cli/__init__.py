@@ -1,0 +1,5 @@
+"""The `fewrs` command."""
+
+from fewrs_ray.cli.main import main
+
+__all__ = ["main"]

@@ -1,0 +1,116 @@
+"""The commands that test a file, one for each kind of data."""
+
+from pathlib import Path
+from typing import Annotated
+
+from fewrs_ray.cli.options import (
+    Deciding,
+    Delivering,
+    Drawing,
+    Placing,
+    Planning,
+    Simple,
+    argument,
+    described,
+    flag,
+    option,
+)
+from fewrs_ray.cli.reading import (
+    GraphReading,
+    TableReading,
+    TextReading,
+    TransactionReading,
+    require_target,
+)
+from fewrs_ray.core.errors import InputError
+
+
+def graph(
+    edges: Annotated[Path, argument("EDGES", "An edge list, or a GML, GraphML or .mtx file.")],
+    *,
+    null: Annotated[str, option("cm|polaris", "Keep degrees; or those and colour-pair counts.")],
+    simple: Simple = False,
+    top_nodes: Annotated[int | None, option("K", "Test each of the K best-linked nodes.")] = None,
+    reading: GraphReading,
+    text: TextReading,
+    planning: Planning,
+    deciding: Deciding,
+    drawing: Drawing,
+    placing: Placing,
+    delivering: Delivering,
+) -> None:
+    """Does like link to like more than chance allows?"""
+    from fewrs_ray.cli.running import run_test
+
+    statistic = described("homophily", top_nodes=top_nodes)
+    spec = {"null": described(null, simple=simple or None), "statistic": statistic}
+    spec |= planning.given() | deciding.given() | drawing.given()
+    run_test("graph", edges, reading.given() | text.given(), spec, placing, delivering)
+
+
+def itemsets(
+    file: Annotated[Path, argument("FILE", "Baskets, (transaction, item) pairs or a 0/1 table.")],
+    *,
+    null: Annotated[str, option("gmmt|alice|independent", "Which margins to keep.")],
+    min_support: Annotated[
+        float | None, option("FRACTION", "The share of rows that makes an itemset frequent.")
+    ] = None,
+    min_count: Annotated[int | None, option("N", "The same as a number of rows.")] = None,
+    by_size: Annotated[bool, flag("--by-size", "Test the count of each size, 1 to 10.")] = False,
+    each: Annotated[bool, flag("--each", "Find which itemsets are significant.")] = False,
+    top: Annotated[int | None, option("K", "The most itemsets that --each lists. [100]")] = None,
+    budget: Annotated[int | None, option("STEPS", "The most work for mining once.")] = None,
+    reading: TransactionReading,
+    text: TextReading,
+    planning: Planning,
+    deciding: Deciding,
+    drawing: Drawing,
+    placing: Placing,
+    delivering: Delivering,
+) -> None:
+    """Are the frequent itemsets more than the margins explain?"""
+    from fewrs_ray.cli.running import run_test
+
+    if by_size and each:
+        raise InputError("--by-size and --each are two different tests. Give one of them.")
+    if top is not None and not each:
+        raise InputError("--top limits the list that --each gives. Add --each, or leave it out.")
+    statistic = described(
+        "each_itemset" if each else "itemsets",
+        min_support=min_support,
+        min_count=min_count,
+        by_size=by_size or None,
+        top=top,
+        budget=budget,
+    )
+    spec = {"null": null, "statistic": statistic}
+    spec |= planning.given() | deciding.given() | drawing.given()
+    run_test("transactions", file, reading.given() | text.given(), spec, placing, delivering)
+
+
+def subgroups(
+    file: Annotated[Path, argument("FILE", "A table: CSV, Parquet, Excel or ARFF.")],
+    *,
+    reading: TableReading,
+    depth: Annotated[int | None, option("Z", "The most conditions in a subgroup. [2]")] = None,
+    cuts: Annotated[int | None, option("N", "Quantiles at which numbers are cut. [4]")] = None,
+    top: Annotated[int | None, option("K", "The most subgroups to list. [100]")] = None,
+    all_variants: Annotated[
+        bool, flag("--all-variants", "List every description of the same rows.")
+    ] = False,
+    null: Annotated[str, option("permutation", "Shuffle the target.")] = "permutation",
+    text: TextReading,
+    planning: Planning,
+    deciding: Deciding,
+    drawing: Drawing,
+    placing: Placing,
+    delivering: Delivering,
+) -> None:
+    """Which combinations of conditions really go with the outcome?"""
+    from fewrs_ray.cli.running import run_test
+
+    statistic = described("subgroups", depth=depth, cuts=cuts, top=top, all_variants=all_variants)
+    spec = {"null": null, "statistic": statistic}
+    spec |= planning.given() | deciding.given() | drawing.given()
+    reader_options = require_target(reading.given()) | text.given()
+    run_test("table", file, reader_options, spec, placing, delivering)

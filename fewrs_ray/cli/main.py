@@ -1,0 +1,78 @@
+"""The entry point: gathers the commands, and turns every ending into a message and a status."""
+
+import os
+import signal
+import sys
+from typing import Annotated
+
+import typer
+
+from fewrs_ray.cli import analyses, tools
+from fewrs_ray.cli.groups import with_option_groups
+from fewrs_ray.cli.output import say
+from fewrs_ray.core.errors import FewrsError, InputError
+from fewrs_ray.core.version import VERSION
+from fewrs_ray.report.formats import inert
+
+BAD_INPUT, FAULT = 2, 1
+
+app = typer.Typer(
+    help="Is a mined pattern more than chance? Family-wise error control from 59 resamples.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+)
+for command in (
+    *(analyses.graph, analyses.itemsets, analyses.subgroups),
+    *(tools.plan, tools.decide, tools.resample, tools.inspect),
+):
+    app.command()(with_option_groups(command))
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        print(f"fewrs-ray {VERSION}")
+        raise typer.Exit
+
+
+@app.callback()
+def _root(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, help="Show the version.")
+    ] = False,
+) -> None:
+    pass
+
+
+class _PandasHiddenOnce:
+    """Arrow tries once to import pandas, unasked, which takes as long as a small test."""
+
+    def find_spec(self, name: str, *_: object, **__: object) -> None:
+        if name == "pandas":
+            sys.meta_path = [finder for finder in sys.meta_path if finder is not self]
+            raise ModuleNotFoundError(name=name)
+
+
+def main() -> None:
+    for stop in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(stop, signal.default_int_handler)
+    sys.meta_path.insert(0, _PandasHiddenOnce())
+    for stream in (sys.stdout, sys.stderr):
+        stream.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
+    try:
+        app(prog_name="fewrs")
+    except FewrsError as error:
+        _end(str(error), BAD_INPUT if isinstance(error, InputError) else FAULT)
+    except MemoryError:
+        _end("This machine ran out of memory. Close other programs, or use a larger one.", FAULT)
+    except Exception as error:
+        if os.environ.get("FEWRS_DEBUG"):
+            raise
+        _end(f"A fault in fewrs: {error!r}. Set FEWRS_DEBUG=1 to see where it arose.", FAULT)
+
+
+def _end(message: str, status: int) -> None:
+    say(f"Error: {inert(message)}")
+    sys.exit(status)

@@ -1,0 +1,16 @@
+"""Reads what tasks recorded of themselves."""
+
+from fewrs_ray.core.seeds import Role
+from fewrs_ray.store.folder import read_run
+
+
+def records_in(folder):
+    return list(read_run(folder).records[Role.RESAMPLE].values())
+
+
+def most_declared_at_once(records):
+    """The largest total that was declared by resamples running at one moment."""
+    return max(
+        sum(other.declared_bytes for other in records if other.started <= one.started < other.ended)
+        for one in records
+    )

@@ -1,0 +1,163 @@
+"""A real cluster of unequal nodes on this machine, and the loss of its parts."""
+
+import os
+import signal
+import socket
+import subprocess
+import sys
+import time
+from collections import defaultdict
+
+import pytest
+
+import fewrs_ray as fr
+from fewrs_ray.engines import launcher
+from tests.engines.records import most_declared_at_once, records_in
+from tests.small_data import random_graph
+
+MEGABYTE = 1 << 20
+OWN_FUNCTIONS = (
+    "import numpy as np, fewrs_ray as fr;"
+    "print(list(fr.run(np.arange(40), null=lambda x, rng: rng.permutation(x),"
+    " statistic=lambda x: x[:10].mean(), seed=2, {}).null_maxima.tolist()))"
+)
+
+
+def unused_port():
+    with socket.create_server(("127.0.0.1", 0)) as listener:
+        return listener.getsockname()[1]
+
+
+@pytest.fixture(scope="module")
+def cluster():
+    with launcher.offline_start():
+        import ray
+        from ray.cluster_utils import Cluster
+
+        ports = ("dashboard_port", "dashboard_agent_listen_port", "ray_client_server_port")
+        head = {"num_cpus": 0, "include_dashboard": True} | {name: unused_port() for name in ports}
+        nodes = Cluster(True, head_node_args=head)
+        for memory in (100, 250):
+            nodes.add_node(num_cpus=3, memory=memory * MEGABYTE)
+    launcher.connect(nodes.address)
+    yield nodes
+    ray.shutdown()
+    nodes.shutdown()
+
+
+def add_node(cluster, megabytes):
+    with launcher.offline_start():
+        return cluster.add_node(num_cpus=2, memory=megabytes * MEGABYTE)
+
+
+def napping(seconds):
+    return lambda data, rng: time.sleep(seconds) or rng.random()
+
+
+def maxima(null, **options):
+    return list(fr.run(1, null=null, statistic=float, alpha=0.1, seed=5, **options).null_maxima)
+
+
+UNDISTURBED = maxima(napping(0), engine="threads")
+
+
+def test_no_node_holds_more_than_its_memory(cluster, tmp_path):
+    maxima(napping(0.6), task_memory="96MiB", out=tmp_path)
+    by_node = defaultdict(list)
+    for record in records_in(tmp_path):
+        by_node[record.node].append(record)
+    held = sorted(most_declared_at_once(records) for records in by_node.values())
+    assert held == [96 * MEGABYTE, 192 * MEGABYTE]
+
+
+def test_a_job_that_fits_no_node_is_refused(cluster):
+    with pytest.raises(fr.InputError, match=r"needs 335\.5 MB.* offers 262\.1 MB"):
+        maxima(napping(0), task_memory="320MiB")
+
+
+def test_with_an_autoscaler_it_waits_and_says_why(cluster, monkeypatch):
+    monkeypatch.setenv("FEWRS_AUTOSCALE_TO", "1GB")
+    monkeypatch.setenv("FEWRS_WAIT_SECONDS", "2")
+    with pytest.raises(fr.FewrsError, match=r"No node with 335\.5 MB for tasks joined in 2 s"):
+        maxima(napping(0), task_memory="320MiB")
+
+    monkeypatch.setenv("FEWRS_WAIT_SECONDS", "200")
+    added = []
+
+    def scale_up(progress):
+        if "for a node with 335.5 MB" in progress.phase and not added:
+            added.append(add_node(cluster, 400))
+
+    assert maxima(napping(0), task_memory="320MiB", progress=scale_up) == UNDISTURBED
+    cluster.remove_node(added[0])
+
+
+def test_a_killed_worker_changes_nothing(cluster, tmp_path):
+    def dying_once(data, rng):
+        value = rng.random()
+        if value == UNDISTURBED[9] and not (tmp_path / "died").exists():
+            (tmp_path / "died").touch()
+            os.kill(os.getpid(), signal.SIGKILL)
+        return value
+
+    assert maxima(dying_once) == UNDISTURBED
+    assert (tmp_path / "died").exists()
+
+
+def test_a_lost_node_changes_nothing(cluster, tmp_path):
+    nodes = [add_node(cluster, 400)]
+
+    def replace_the_node(progress):
+        if progress.done >= 5 and len(nodes) == 1:
+            cluster.remove_node(nodes[0], allow_graceful=False)
+            nodes.append(add_node(cluster, 400))
+
+    options = {"task_memory": "320MiB", "progress": replace_the_node, "out": tmp_path}
+    assert maxima(napping(0.15), **options) == UNDISTURBED
+    assert {record.node for record in records_in(tmp_path)} == {node.node_id for node in nodes}
+    cluster.remove_node(nodes[1])
+
+
+def test_stopping_frees_the_workers(cluster):
+    import ray
+
+    def stop_once_chains_run(progress):
+        if progress.phase == "resampling":
+            while ray.available_resources().get("CPU") == 6:
+                time.sleep(0.05)
+            raise KeyboardInterrupt
+
+    endless = {"sweeps": 10**8, "start": "observed", "progress": stop_once_chains_run}
+    with pytest.raises(KeyboardInterrupt):
+        fr.run(random_graph(), null="cm", statistic="homophily", **endless)
+    deadline = time.monotonic() + 60
+    while ray.available_resources().get("CPU") != 6:
+        assert time.monotonic() < deadline, "chains of hours still hold their workers"
+        time.sleep(0.1)
+
+
+def printed_by(program):
+    return subprocess.check_output([sys.executable, "-c", program], text=True, timeout=200)
+
+
+def test_through_ray_client(cluster, tmp_path):
+    port = cluster.head_node._ray_params.ray_client_server_port
+    connect = f"import ray; ray.init('ray://127.0.0.1:{port}');"
+    remote = printed_by(connect + OWN_FUNCTIONS.format(f"out={str(tmp_path)!r}"))
+    assert "local" not in {record.node for record in records_in(tmp_path)}
+    assert remote == printed_by(OWN_FUNCTIONS.format("engine='threads'"))
+
+
+def test_as_a_ray_job(cluster, tmp_path):
+    from ray.job_submission import JobStatus, JobSubmissionClient
+
+    script = tmp_path / "job.py"
+    script.write_text(OWN_FUNCTIONS.format(f"engine='ray', out={str(tmp_path / 'run')!r}"))
+    jobs = JobSubmissionClient(f"http://{cluster.webui_url}")
+    job = jobs.submit_job(entrypoint=f"{sys.executable} {script}")
+    while not jobs.get_job_status(job).is_terminal():
+        time.sleep(0.3)
+    assert jobs.get_job_status(job) == JobStatus.SUCCEEDED, jobs.get_job_logs(job)
+    assert printed_by(OWN_FUNCTIONS.format("engine='threads'")) in jobs.get_job_logs(job)
+    workers = {node.node_id for node in cluster.worker_nodes}
+    assert {record.node for record in records_in(tmp_path / "run")} <= workers
