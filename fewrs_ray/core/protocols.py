@@ -50,6 +50,10 @@ class Dataset(ABC):
     def write_text(self, stem: str) -> list[str]:
         """Write files that this kind's reader reads back, and return their paths."""
 
+    def descriptions(self) -> dict[str, str]:
+        """Phrases for reports, about what the counts do not tell."""
+        return {}
+
     def __repr__(self) -> str:
         counts = ", ".join(f"{name}={count}" for name, count in self.summary().items())
         return f"{type(self).__name__}({counts})"

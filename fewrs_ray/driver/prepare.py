@@ -46,7 +46,8 @@ def header_of(work: Workload, spec: JobSpec, command: str | None) -> RunHeader:
         data_hash=content_hash(work.data),
         notes=list(work.data.notes) if known else [],
         searched=spec.statistic.searched,
-        descriptions={"null": spec.null.describe(), "statistic": spec.statistic.describe()},
+        descriptions={"null": spec.null.describe(), "statistic": spec.statistic.describe()}
+        | (work.data.descriptions() if known else {}),
         sampler_version=work.resampler.sampler.version,
         versions={"fewrs-ray": VERSION, "python": platform.python_version()}
         | {name: sys.modules[name].__version__ for name in libraries},

@@ -46,6 +46,8 @@ def setting(reading: Reading) -> Iterator[Fact]:
     if data := what_was_read(reading):
         yield "Data", data
     descriptions = reading.provenance["descriptions"]
+    if "target" in descriptions:
+        yield "Positive", inert(descriptions["target"])
     yield "Statistic", inert(descriptions["statistic"])
     if reading.noun == "subgroup":
         yield "Quality", QUALITY

@@ -41,6 +41,9 @@ class Table(Dataset):
             "positives": int(np.count_nonzero(self.target)),
         }
 
+    def descriptions(self) -> dict[str, str]:
+        return {"target": self.target_rule}
+
     def to_arrays(self) -> dict[str, Any]:
         return {
             "names": strings(self.columns.column_names),
