@@ -1,6 +1,7 @@
 """The swap chain behind both graph nulls."""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,7 +15,17 @@ from fewrs_ray.native.random import generator_state
 
 _STEPS_BETWEEN_TICKS = 1 << 21
 _LEAST_DEFAULT_STEPS = 5_000
+_SLOWDOWN_BY_CROWDING = 3
+"""Fitted to the sweeps that homophily needs to settle on Brexit and on email-Eu-core."""
 _HEADER_BYTES = 8_000
+
+
+class _Blocks(NamedTuple):
+    """Consecutive stretches of edges, each joining one pair of classes."""
+
+    lower: Ints
+    higher: Ints
+    sizes: Ints
 
 
 class SwapSampler(ChainSampler):
@@ -24,14 +35,19 @@ class SwapSampler(ChainSampler):
         self.simple = simple
         n_edges = len(graph.edges)
         if within_colour:
-            edges, self.classes = _order_by_colour_pair(graph)
-            self.graph = graph.with_edges(edges)
+            edges, blocks = _order_by_colour_pair(graph)
+            self.graph, node_classes = graph.with_edges(edges), graph.colours
         else:
-            one = np.zeros(1, np.int64)
-            self.graph, self.classes = graph, _end_classes(one, one, np.array([n_edges]))
+            only_class = np.zeros(1, np.int64)
+            blocks = _Blocks(only_class, only_class, np.array([n_edges]))
+            self.graph, node_classes = graph, np.zeros_like(graph.colours)
+        self.classes = _end_classes(blocks)
         self.highest_degree = int(graph.degrees.max())
-        self.default_sweeps = max(
-            math.ceil(math.log(n_edges)), math.ceil(_LEAST_DEFAULT_STEPS / n_edges)
+        slowdown = 1 + _SLOWDOWN_BY_CROWDING * min(
+            _crowding(graph.degrees, node_classes, blocks), 1
+        )
+        self.default_sweeps = math.ceil(
+            max(math.log(n_edges) * slowdown, _LEAST_DEFAULT_STEPS / n_edges)
         )
         self.task_bytes = (
             8 * (n_edges + kernels.PIPELINE_SIZE) + multiset_bytes(n_edges) + _HEADER_BYTES
@@ -74,7 +90,19 @@ class _SwapChain(Chain):
         return self.sampler.graph.with_edges(self.ends.reshape(-1, 2))
 
 
-def _order_by_colour_pair(graph: Graph) -> tuple[Int32s, kernels.EndClasses]:
+def _crowding(degrees: Ints, node_classes: Int32s, blocks: _Blocks) -> float:
+    """How many other edges join the nodes of a typical edge, if ends are matched at random.
+
+    Such repeats form and break up slowly, and it is they that get moves refused.
+    """
+    class_degrees = np.maximum(np.bincount(node_classes, degrees), 1)
+    same_node = np.bincount(node_classes, np.square(degrees, dtype=float)) / class_degrees**2
+    either_way_round = 1 + (blocks.lower == blocks.higher)
+    repeats = blocks.sizes * either_way_round * same_node[blocks.lower] * same_node[blocks.higher]
+    return float(np.average(repeats, weights=blocks.sizes))
+
+
+def _order_by_colour_pair(graph: Graph) -> tuple[Int32s, _Blocks]:
     """The edges with the lower colour first, in blocks of one pair of colours."""
     n_colours = len(graph.colour_names)
     # NumPy sorts keys of 16 bits or fewer by radix.
@@ -86,11 +114,12 @@ def _order_by_colour_pair(graph: Graph) -> tuple[Int32s, kernels.EndClasses]:
     edges[reversed_edges] = edges[reversed_edges, ::-1]
     starts = np.flatnonzero(np.r_[True, pairs[1:] != pairs[:-1]])
     lower, higher = np.divmod(pairs[starts].astype(np.int64), n_colours)
-    return edges, _end_classes(lower, higher, np.diff(starts, append=len(edges)))
+    return edges, _Blocks(lower, higher, np.diff(starts, append=len(edges)))
 
 
-def _end_classes(lower: Ints, higher: Ints, block_sizes: Ints) -> kernels.EndClasses:
+def _end_classes(blocks: _Blocks) -> kernels.EndClasses:
     """A block of one class is one run of ends; a mixed block is two that interleave."""
+    lower, higher, block_sizes = blocks
     mixed, first_end = lower != higher, 2 * offsets_of(block_sizes)[:-1]
     run_class = np.r_[lower, higher[mixed]]
     order = np.argsort(run_class, kind="stable")
