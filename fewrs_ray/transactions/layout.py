@@ -102,7 +102,7 @@ def _room_for_projections(supports: Ints) -> Columns:
 def _merged_columns(data: Transactions, ranks: Int32s, n_frequent: int, tick: Tick) -> Columns:
     """Equal rows become one, which appears once for each set bit of its number of copies."""
     width = -(-n_frequent // 64)
-    rows, copies = np.empty(data.n_rows * width, np.int64), np.empty(data.n_rows, np.int32)
+    rows, copies = np.zeros(data.n_rows * width, np.int64), np.empty(data.n_rows, np.int32)
     _pack_ranks(data.offsets, data.items, ranks, width, rows)
     tick()
     n_distinct = _merge_equal(rows, width, np.zeros(_SLOTS_PER_ROW * data.n_rows, np.int32), copies)
@@ -150,12 +150,15 @@ def _pack_ranks(
 ) -> None:
     offsets, items, ranks = raw(row_offsets), raw(row_items), raw(item_ranks)
     for row in range(len(row_offsets) - 1):
-        for word in range(width):
-            bits = 0
-            for place in range(offsets[row], offsets[row + 1]):
-                rank = ranks[items[place]]
-                bits |= choose(rank >> 6 == word, 1 << (rank & 63), 0)
-            raw(row_words)[row * width + word] = bits
+        # The first word is often the only one, and is quicker to build in a register.
+        words, first = offset(raw(row_words), row * width), 0
+        for place in range(offsets[row], offsets[row + 1]):
+            rank = ranks[items[place]]
+            if rank < 64:
+                first |= choose(rank >= 0, 1 << (rank & 63), 0)
+            else:
+                words[rank >> 6] |= 1 << (rank & 63)
+        words[0] = first
 
 
 @inline

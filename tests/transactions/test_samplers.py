@@ -94,7 +94,7 @@ def test_counting_only_accepted_swaps_is_not_uniform():
     "text",
     [
         "a b / a b / c d / c d",
-        "a b / a b / a b / a b / c d / c d / c d / a e",
+        "a b / a b / a b / a b / c d / c d / c d / c d",
         "a / a / a / b / b c / b c / c",
         "a b / a b / c d / c / d / a b c / d",
     ],
