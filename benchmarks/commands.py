@@ -1,0 +1,108 @@
+"""The `fewrs` command as a user meets it: from file to verdict, its start, and two workers.
+
+python -m benchmarks.commands [verdicts] [start] [workers]
+"""
+
+import compileall
+import json
+import os
+import subprocess
+import sys
+import tempfile
+from functools import partial
+from pathlib import Path
+
+import fewrs_ray as fr
+from benchmarks.harness import best_seconds, print_header, print_row, public_data
+from fewrs_ray.engines import launcher
+
+FEWRS = Path(sys.executable).with_name("fewrs")
+SCRIPTS = Path(__file__).with_name("peer_scripts")
+EXAMPLES = Path(__file__).parents[1] / "examples"
+
+
+def on_one_core(*command: object, **environment: str) -> str:
+    pin = partial(os.sched_setaffinity, 0, {max(os.sched_getaffinity(0))})
+    return subprocess.check_output(
+        list(map(str, command)),
+        text=True,
+        stderr=subprocess.DEVNULL,
+        env=os.environ | environment,
+        preexec_fn=pin,
+    )
+
+
+def graph_files(name: str) -> list[Path]:
+    folder = public_data() / "graphs"
+    labels = next(folder.glob(f"{name}_labels*"))
+    return [next(folder.glob(f"{name}.*")), labels]
+
+
+def verdicts() -> None:
+    """Ours also runs a hub chain and evaluates 16 chains halfway, which the scripts do not."""
+    print_header("Whole test", "Ours, s", "Peers' script, s", "Ratio")
+
+    def compare(title: str, ours: list[object], theirs: list[object]) -> None:
+        mixing = json.loads(on_one_core(FEWRS, *ours, "--json"))["mixing"]
+        seconds = best_seconds(partial(on_one_core, FEWRS, *ours), 2)
+        sweeps = [mixing["sweeps"]] if mixing else []
+        peer = best_seconds(partial(on_one_core, *theirs, *sweeps), 1)
+        print_row([title, f"{seconds:.2f}", f"{peer:.1f}", f"{peer / seconds:.1f}"])
+
+    for name in ("brexit", "phy_citations"):
+        edges, labels = graph_files(name)
+        ours = ["graph", edges, "--labels", labels, "--null", "cm"]
+        compare(f"{name}, `cm`", ours, [sys.executable, SCRIPTS / "graph.py", edges, labels])
+    for name, support in (("mushroom.dat", 0.3), ("retail.dat.gz", 0.002)):
+        path = public_data() / "transactions" / name
+        ours = ["itemsets", path, "--min-support", support, "--null", "gmmt"]
+        script = [sys.executable, SCRIPTS / "itemsets.py", path, support]
+        compare(f"{name.partition('.')[0]}, `gmmt`", ours, script)
+    if python := os.environ.get("FEWRS_PYSUBGROUP_PYTHON"):
+        path = public_data() / "tables" / "agaricus-lepiota.data"
+        ours = ["subgroups", path, "--target", 1, "--positive", "p", "--depth", 3]
+        compare("mushroom, depth 3", ours, [python, SCRIPTS / "subgroups.py", path, 3])
+
+
+def start() -> None:
+    edges, labels = graph_files("citeseer")
+    imports = partial(on_one_core, sys.executable, "-c", "import numpy, numba, pyarrow")
+    print_header("`fewrs graph` on citeseer", "Ours, s", "Bare imports, s", "Ratio")
+    for null in ("cm", "polaris"):
+        test = partial(on_one_core, FEWRS, "graph", edges, "--labels", labels, "--null", null)
+        ours, bare = best_seconds(test, 7), best_seconds(imports, 7)
+        print_row([f"`{null}`", f"{ours:.2f}", f"{bare:.2f}", f"{ours / bare:.1f}"])
+
+    club = ["graph", EXAMPLES / "karate.csv", "--labels", EXAMPLES / "karate-clubs.csv"]
+    baskets = ["itemsets", EXAMPLES / "baskets.csv", "--min-count", 20]
+    print_header("First run", "Compiling, s")
+    for title, arguments in {
+        "graph": [*club, "--null", "polaris"],
+        "itemsets, `gmmt`": [*baskets, "--null", "gmmt"],
+        "itemsets, `alice`, `--each`": [*baskets, "--null", "alice", "--each"],
+        "subgroups": ["subgroups", EXAMPLES / "customers.csv", "--target", "churned"],
+    }.items():
+        with tempfile.TemporaryDirectory() as cache:
+            test = partial(on_one_core, FEWRS, *arguments, NUMBA_CACHE_DIR=cache)
+            print_row([title, f"{best_seconds(test, 1) - best_seconds(test, 1):.1f}"])
+
+
+def workers() -> None:
+    edges, labels = graph_files("phy_citations")
+    test = partial(fr.run, fr.read_graph(edges, labels), null="polaris", statistic="homophily")
+    print_header("phy_citations, `polaris`", "One worker, s", "Two, s", "Ratio")
+    for engine in ("threads", "ray"):
+        if engine == "ray":
+            launcher.start_embedded()
+        test(engine=engine, sweeps=2)  # Starts the workers and loads their kernels.
+        one, two = (best_seconds(partial(test, engine=engine, workers=n), 1) for n in (1, 2))
+        print_row([engine, f"{one:.1f}", f"{two:.1f}", f"{one / two:.2f}"])
+
+
+if __name__ == "__main__":
+    parts = {part.__name__: part for part in (verdicts, start, workers)}
+    if not set(sys.argv[1:]) <= parts.keys():
+        raise SystemExit(__doc__)
+    compileall.compile_dir(Path(fr.__file__).parent, quiet=1)  # As installing a wheel does.
+    for name in sys.argv[1:] or parts:
+        parts[name]()
