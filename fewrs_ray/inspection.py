@@ -43,7 +43,9 @@ def inspect_file(
         if file.format in ("gml", "graphml", "matrix-market"):
             found |= _of_graph(file, options, rows, notes)
         elif (table := declared_sheet(file, options, notes)) is not None:
-            columns = [cells.as_text(table.column(i)[:rows]).to_pylist() for i in range(table.width)]
+            columns = [
+                cells.as_text(table.column(i)[:rows]).to_pylist() for i in range(table.width)
+            ]
             first_rows = [list(row) for row in zip(*columns, strict=True)]
             found |= _content(True, table.names, table.n_rows, first_rows)
         else:

@@ -96,6 +96,10 @@ def _attach(graph: Structure, labels: Labels, drop_unlabelled: bool, notes: list
     """Make the labelled nodes the graph's nodes, and return their labels."""
     nodes, values = _distinct_labels(labels)
     numbers = cells.positions_in(graph.nodes, nodes)
+    if graph.aliases is not None:
+        by_alias = cells.positions_in(graph.aliases, nodes)
+        if np.sum(by_alias >= 0) > np.sum(numbers >= 0):
+            graph.nodes, numbers = graph.aliases, by_alias
     if graph.may_have_header and _starts_with_header(graph.edges, numbers):
         names = cells.take(graph.nodes, graph.edges[0]).to_pylist()
         if not any(name.isdigit() for name in names):

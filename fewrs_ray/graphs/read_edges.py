@@ -16,7 +16,7 @@ from fewrs_ray.graphs.read_parts import (
     WEIGHT_NOTE,
     Structure,
     numbered_nodes,
-    of_matrix,
+    of_dense,
     pairs,
     renumber,
 )
@@ -28,15 +28,29 @@ from fewrs_ray.text.opening import declared_sheet, sheet_of_rows, top_of, withou
 from fewrs_ray.text.rows import Rows
 from fewrs_ray.text.sheets import Sheet
 
-_PAIRS = [
-    pair.split()
-    for pair in (
-        "source target, from to, src dst, src dest, src trg, source destination, sender receiver, "
-        "sender recipient, origin destination, start end, head tail, ego alter, node1 node2, "
-        "nodea nodeb, id1 id2, user1 user2, vertex1 vertex2, fromnodeid tonodeid, fromnode tonode, "
-        "sourceid targetid, fromid toid, startid endid, sourcenode targetnode"
-    ).split(", ")
-]
+_PAIRS = (
+    ("source", "target"),
+    ("source", "destination"),
+    ("sourceid", "targetid"),
+    ("sourcenode", "targetnode"),
+    ("src", "dst"),
+    ("src", "dest"),
+    ("from", "to"),
+    ("fromid", "toid"),
+    ("fromnode", "tonode"),
+    ("fromnodeid", "tonodeid"),
+    ("node1", "node2"),
+    ("nodea", "nodeb"),
+    ("id1", "id2"),
+    ("user1", "user2"),
+    ("vertex1", "vertex2"),
+    ("sender", "receiver"),
+    ("sender", "recipient"),
+    ("origin", "destination"),
+    ("startid", "endid"),
+    ("head", "tail"),
+    ("ego", "alter"),
+)
 EDGE_CLUES = Clues([word for pair in _PAIRS for word in pair], categories=False, ragged=True)
 _WEIGHTS = ("weight", "weights", "value", "count", "w")
 
@@ -68,7 +82,7 @@ def read_edge_file(
     if re.search(r"^%\s*asym\b|\bdirected graph\b", comments):
         structure.directed = True
     structure.may_have_header = top.header is None and options.header is None
-    if top.header and options.header is None and _customary_ends(top.header) is None and not named:
+    if top.header and options.header is None and customary_ends(top.header) is None and not named:
         notes.append(
             f"Read {listed(top.header, 4)} as the header of the edges. "
             "If that line is an edge, give --no-header."
@@ -96,7 +110,7 @@ def _sheets(stream: RowStream, top: Top, notes: list[str]) -> Iterator[Sheet]:
                     f"{rows.lines[extra.argmax()]}; those were ignored. A name that holds the "
                     "separator needs quotes."
                 )
-        yield sheet_of_rows(stream.name, Top(top.header, top.width, top.first_line), rows)
+        yield sheet_of_rows(stream.name, top, rows)
 
 
 def read_edge_sheets(
@@ -116,7 +130,7 @@ def read_edge_sheets(
     return Structure(name, edges, nodes, collected.place, extras.directed, lists_nodes=False)
 
 
-def _customary_ends(header: Iterable[str]) -> tuple[int, int] | None:
+def customary_ends(header: Iterable[str]) -> tuple[int, int] | None:
     names = [cells.plain(name) for name in header]
     found = next((pair for pair in _PAIRS if set(pair) <= set(names)), None)
     return (names.index(found[0]), names.index(found[1])) if found else None
@@ -130,7 +144,7 @@ def _end_columns(sheet: Sheet, ends: EndColumns) -> tuple[int, int]:
         )
     if ends.source is None and ends.target is None:
         is_indexed = sheet.width > 2 and (sheet.is_unnamed(0) or sheet.first_named(["id"]) == 0)
-        return _customary_ends(sheet.header or ()) or ((1, 2) if is_indexed else (0, 1))
+        return customary_ends(sheet.header or ()) or ((1, 2) if is_indexed else (0, 1))
     if ends.source is None or ends.target is None:
         raise InputError("Give --source-column and --target-column together.")
     found = sheet.find(ends.source, "--source-column"), sheet.find(ends.target, "--target-column")
@@ -197,7 +211,9 @@ class _Ends:
             raise InputError(f"{self._name} has more than the {MOST_EDGES:,} edges that fit.")
         lines = sheet.lines
         is_run = lines is not None and lines[-1] - lines[0] == len(lines) - 1
-        self._lines.append(range(lines[0], lines[-1] + 1) if lines is not None and is_run else lines)
+        self._lines.append(
+            range(lines[0], lines[-1] + 1) if lines is not None and is_run else lines
+        )
 
     def place(self, edge: int) -> str:
         block = bisect_right(self._starts, edge) - 1
@@ -244,11 +260,13 @@ def _interleaved(sheet: Sheet, sources: pa.Array, targets: pa.Array) -> pa.Array
 
 
 def without_points(names: pa.Array) -> pa.Array:
-    """NumPy and spreadsheets write node 12 as 12.0 or 1.200e+01."""
-    pattern = r"\d{1,15}\.0+|\d\.\d{6,}e\+0\d"
-    if not cells.matches(names[:2], pattern).any() and not cells.matches(names[-1:], pattern).any():
+    """Spreadsheets, NumPy and R write node 100000 as 100000.0, 1.000e+05 or 1e+05."""
+    whole, other = r"0|[1-9]\d{0,14}", r"\d{1,15}\.0+|\d(?:\.\d+)?[eE]\+(?:0\d|1[0-4])"
+    if not cells.matches(names[:1], f"{whole}|{other}").all():
         return names
-    if not cells.matches(names, rf"{pattern}|0|[1-9]\d{{0,14}}").all():
+    if pc.all(pc.ascii_is_decimal(names)).as_py():
+        return names
+    if not cells.matches(names, f"{whole}|{other}").all():
         return names
     return cells.as_text(names.cast(pa.float64()))
 
@@ -264,7 +282,7 @@ def _as_matrix(stream: RowStream, notes: list[str]) -> Structure | None:
         return None
     is_cell = np.ones(len(rows.cells), bool)
     if len(rows) == width and first[1 - width :] == rows.column(0).to_pylist()[1:]:
-        is_bare = set(first) <= {"0", "1"} and first[0] != "" and width > 3 or first[0] == "0"
+        is_bare = (set(first) <= {"0", "1"} and first[0] != "" and width > 3) or first[0] == "0"
         nodes = numbered_nodes(width) if is_bare else cells.texts(first[1 - width :])
         is_cell[: len(first)] = is_cell[rows.offsets[:-1]] = is_bare
     elif len(rows) == width == len(first) and width > 3 and "0" in first[0]:
@@ -281,4 +299,4 @@ def _as_matrix(stream: RowStream, notes: list[str]) -> Structure | None:
     values = pc.replace_substring_regex(content, "^$", "0").cast(pa.float64())
     matrix = cells.to_numpy(values).reshape(len(nodes), -1)
     notes.append("The edges were read from an adjacency matrix.")
-    return of_matrix(stream.name, *np.nonzero(matrix), matrix[matrix != 0], nodes, notes)
+    return of_dense(stream.name, matrix, nodes, notes)

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
+from fewrs_ray.core.arrays import Int32s
 from fewrs_ray.core.errors import InputError, counted, quoted
 from fewrs_ray.graphs.read_parts import (
     WEIGHT_NOTE,
@@ -67,7 +68,7 @@ class _Document:
         weight = fields.get("weight") or fields.get("Weight") or fields.get("value", "1")
         self._is_weighted |= weight not in ("1", "1.0")
 
-    def structure(self, notes: list[str]) -> Structure:
+    def structure(self, notes: list[str], *, prefer_captions: bool) -> Structure:
         nodes = cells.texts(self._ids)
         require_distinct(nodes, lambda node: f"{self.name}, line {self._node_lines[node]}")
         ends = cells.positions_in(cells.texts(self._ends), nodes)
@@ -90,14 +91,19 @@ class _Document:
 
         lines, edge_lines, name = np.array(self._node_lines), self._edge_lines, self.name
         attributes = Sheet(name, keys, len(keys), len(nodes), column, lines)
-        return Structure(
-            name,
-            ends.reshape(-1, 2),
-            nodes,
-            lambda edge: f"{name}, line {edge_lines[edge]}",
-            self.directed,
-            attributes,
-        )
+        captions = None
+        if (caption := attributes.first_named(("label", "name"))) is not None:
+            captions = column(caption)
+            if len(captions.unique()) < len(nodes) or not cells.lengths(captions).all():
+                captions = None
+        if prefer_captions and captions is not None:
+            nodes, captions = captions, nodes
+
+        def place(edge: int) -> str:
+            return f"{name}, line {edge_lines[edge]}"
+
+        edges = ends.reshape(-1, 2)
+        return Structure(name, edges, nodes, place, self.directed, attributes, aliases=captions)
 
 
 def read_gml(file: InputFile, encoding: str | None, notes: list[str]) -> Structure:
@@ -136,7 +142,8 @@ def read_gml(file: InputFile, encoding: str | None, notes: list[str]) -> Structu
             text.count("\n", 0, done) + 1,
             "the GML breaks off here, or its brackets or quotes do not match. Save it again",
         )
-    return document.structure(notes)
+    # A GML id is only a number, so the label is the name wherever it can be.
+    return document.structure(notes, prefer_captions=True)
 
 
 class _GraphMLHandler:
@@ -174,7 +181,7 @@ class _GraphMLHandler:
         elif tag == "edge":
             self.document.add_edge(fields | marks, line)
         elif tag in ("data", "default") and self._open:
-            _, owner, owner_fields, _ = self._open[-1]
+            owner, owner_fields = self._open[-1][1:3]
             key = marks.get("key") or owner.get("id", "")
             title, value = self._titles.get(key, key), "".join(self._text)
             if tag == "data":
@@ -200,7 +207,7 @@ def read_graphml(file: InputFile, encoding: str | None, notes: list[str]) -> Str
     except expat.ExpatError as error:
         problem = f"the XML is damaged ({expat.ErrorString(error.code)}). Save it again"
         raise handler.document.refusal(error.lineno, problem) from None
-    return handler.document.structure(notes)
+    return handler.document.structure(notes, prefer_captions=False)
 
 
 def read_matrix_market(file: InputFile, encoding: str | None, notes: list[str]) -> Structure:
@@ -257,14 +264,14 @@ def _matrix_size(name: str, body: Iterator[Rows]) -> tuple[int, int, Rows]:
     return n_nodes, n_entries, head.where(head.lines > head.lines[0])
 
 
-def _matrix_entries(name: str, rows: Rows, n_nodes: int) -> Any:
+def _matrix_entries(name: str, rows: Rows, n_nodes: int) -> Int32s:
     sources, targets = (cells.whole_numbers(rows.column(side)) for side in (0, 1))
     if sources is None or targets is None:
         index = r"[1-9]\d{0,8}"
         is_bad = ~(cells.matches(rows.column(0), index) & cells.matches(rows.column(1), index))
     else:
         edges = pairs(sources, targets) - 1
-        is_bad = ((edges < 0) | (edges >= n_nodes)).any(axis=1)
+        is_bad = (edges.min(axis=1) < 0) | (edges.max(axis=1) >= n_nodes)
         if not is_bad.any():
             return edges
     raise InputError(

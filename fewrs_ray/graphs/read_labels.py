@@ -20,6 +20,7 @@ from fewrs_ray.text.objects import (
     column_of,
     is_collection,
     is_frame,
+    is_rows,
     sheet_of_object,
     text_of,
 )
@@ -61,11 +62,13 @@ def read_labels(
 ) -> Labels:
     if is_path(source):
         own_notes: list[str] = []
-        labels = _of_sheet(_read_file(source, graph, column, options, own_notes), graph, column, notes)
+        labels = _of_sheet(
+            _read_file(source, graph, column, options, own_notes), graph, column, notes
+        )
         notes += [f"In the labels: {note[0].lower()}{note[1:]}" for note in own_notes]
         return labels
     name = "The labels"
-    if not is_collection(source) or isinstance(source, Set):
+    if not is_rows(source) or isinstance(source, Set):
         raise InputError(
             f"{called(source)} cannot be read as labels. Give a path, a dict from node to label, "
             "a sequence with a label for each node, or a table."
@@ -81,8 +84,8 @@ def read_labels(
             return Labels(name, nodes, values, lambda _: name)
     if not is_frame(source) and not hasattr(source, "__len__"):
         source = list(source)
-    is_rows = isinstance(source, Sequence) and len(source) and is_collection(source[0])
-    if is_frame(source) or is_rows or getattr(source, "ndim", 1) == 2:
+    has_rows = isinstance(source, Sequence) and len(source) and is_collection(source[0])
+    if is_frame(source) or has_rows or getattr(source, "ndim", 1) == 2:
         sheet = replace(sheet_of_object(source), name=name)
     else:
         sheet = Sheet.of(name, None, [column_of(source)])
@@ -104,25 +107,32 @@ def _read_file(
         stream = stream_rows(file, options, notes)
         if stream.separator == SPACES and not _mentions_nodes(stream.head, graph):
             with open_file(path) as again:
-                return _one_label_a_line(again.name, stream_rows(again, _whole(options), []).blocks())
+                return _one_label_a_line(
+                    again.name, stream_rows(again, _whole(options), []).blocks()
+                )
         words = [*_NODE_WORDS, *_LABEL_WORDS, str(column or "")]
         clues = Clues(words, categories=False, ragged=stream.separator == SPACES)
         top = top_of(stream, options, clues, notes)
         rows = Rows.join(stream.blocks(top.first_line))
     if options.header is None:
         top, rows = _settle_header(top, rows, stream.head, graph, column, notes)
-    if top.width == 1 and rows.widths.max(initial=0) <= 1:
+    if not len(rows):
+        raise InputError(f"{file.name} has a header and no labels. Check that it was saved.")
+    if top.width == 1 and rows.widths.max() <= 1:
         return _one_label_a_line(file.name, [rows], top.header)
-    if stream.separator == SPACES and len(rows) and _has_spaced_labels(file.name, top, rows, column):
+    if (
+        stream.separator == SPACES
+        and len(rows)
+        and _has_spaced_labels(file.name, top, rows, column)
+    ):
         rest = rows.with_cells(~np.isin(np.arange(len(rows.cells)), rows.offsets[:-1]))
         words_of_rows = pa.LargeListArray.from_arrays(cells.to_arrow(rest.offsets), rest.cells)
         joined = pc.binary_join(words_of_rows, cells.texts([" "])[0])
         notes.append("Everything after a node's name was read as its label.")
         sheet = Sheet.of(file.name, top.header, [rows.column(0), joined])
         return replace(sheet, lines=rows.lines)
-    if len(rows) and (rows.widths.max() <= max(top.width, 2) or stream.separator == SPACES):
-        # A line that stops short has no label.
-        return sheet_of_rows(file.name, replace(top, width=max(top.width, 2)), rows)
+    if top.width > 1 and (rows.widths.max() <= top.width or stream.separator == SPACES):
+        return sheet_of_rows(file.name, top, rows)  # a line that stops short has no label
     return whole_sheet(stream, top, rows, notes)
 
 
@@ -135,8 +145,7 @@ def _mentions_nodes(rows: Rows, graph: Structure) -> bool:
     if rows.widths.max() == 1 or cells.whole_numbers(graph.nodes[:1000]) is None:
         return True
     return bool(np.mean(cells.matches(rows.column(0), r"[\d.e+]+")) >= 0.5) or (
-        rows.widths.min() == rows.widths.max()
-        and len(rows.column(0).unique()) == len(rows)
+        rows.widths.min() == rows.widths.max() and len(rows.column(0).unique()) == len(rows)
     )
 
 
@@ -167,7 +176,9 @@ def _settle_header(
     if not is_header:
         return top, rows
     if not _is_customary(first) and column not in first:
-        notes.append(f"Read {listed(first, 4)} as the header. If it is not, give --no-label-header.")
+        notes.append(
+            f"Read {listed(first, 4)} as the header. If it is not, give --no-label-header."
+        )
     return Top(first, top.width, rows.lines[1]), rows.where(rows.lines > rows.lines[0])
 
 
@@ -221,7 +232,9 @@ def _of_sheet(sheet: Sheet, graph: Structure, column: str | None, notes: list[st
         index = others[0] if wanted is None else wanted
     elif sheet.header is None:
         index = others[0]
-        notes.append(f"Labels were taken from column {index + 1}. Choose another with --label-column.")
+        notes.append(
+            f"Labels were taken from column {index + 1}. Choose another with --label-column."
+        )
     elif (found := _label_column(sheet, others, None, notes)) is not None:
         index = found
     else:
@@ -290,9 +303,9 @@ def _by_position(sheet: Sheet, graph: Structure, notes: list[str]) -> Labels:
         is_ambiguous = first == 1 and numbers.max() < count
         if sheet.lines is None and is_ambiguous:
             first = 0
-        if sheet.lines is not None and sheet.lines[-1] - sheet.lines[0] >= count:
-            if numbers.max() < count + first - 1:
-                raise _no_names(sheet, graph)
+        has_gaps = sheet.lines is not None and sheet.lines[-1] - sheet.lines[0] >= count
+        if has_gaps and numbers.max() < count + first - 1:
+            raise _no_names(sheet, graph)
         if sheet.lines is not None or first or is_ambiguous:
             notes.append(f"The labels name no nodes, so the first was given to node {first}.")
         return Labels(sheet.name, numbered_nodes(count, first), values, sheet.place)

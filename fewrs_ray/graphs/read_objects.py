@@ -1,24 +1,25 @@
 """Graphs held in memory: NetworkX, igraph, matrices, arrays and tables of edges."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Set
 from typing import Any
 
 import numpy as np
 
 from fewrs_ray.core.errors import InputError
-from fewrs_ray.graphs.read_edges import EndColumns, read_edge_sheets
+from fewrs_ray.graphs.read_edges import EndColumns, customary_ends, read_edge_sheets
 from fewrs_ray.graphs.read_parts import (
     WEIGHT_NOTE,
     Structure,
     numbered_nodes,
+    of_dense,
     of_matrix,
     require_distinct,
 )
 from fewrs_ray.text import cells
 from fewrs_ray.text.objects import (
     called,
-    is_collection,
     is_frame,
+    is_rows,
     is_sparse,
     sheet_of_object,
     text_of,
@@ -43,16 +44,20 @@ def read_graph_object(source: Any, ends: EndColumns, notes: list[str]) -> Struct
     if isinstance(source, np.ndarray) and source.ndim == 2:
         source = np.asarray(source)
         if _is_adjacency(source):
-            return _of_dense(name, source, numbered_nodes(len(source)), notes)
+            return of_dense(name, source, numbered_nodes(len(source)), notes)
         if len(source) == 2 and source.shape[1] > 3:
             source = source.T
     elif hasattr(source, "iloc") and is_frame(source):
         if len(source) > 1 and list(source.index) == list(source.columns) != [0, 1]:
             nodes = cells.texts(map(text_of, source.index))
-            return _of_dense(name, source.to_numpy(), nodes, notes)
-    elif isinstance(source, Mapping) and len(source) > 3:
-        raise InputError(f"{name} cannot be read as a graph. Give a list of pairs of nodes.")
-    elif is_collection(source) and not is_frame(source) and not isinstance(source, Mapping):
+            return of_dense(name, source.to_numpy(), nodes, notes)
+    elif isinstance(source, Mapping) and not isinstance(source, Set):
+        if ends.source is None and customary_ends(map(str, source)) is None:
+            raise InputError(
+                f"{name} cannot be read as a graph. Give a list of pairs of nodes, "
+                "or columns named source and target."
+            )
+    elif is_rows(source) and not is_frame(source):
         source = _with_plain_ends(source)
     sheet = sheet_of_object(source)
     return read_edge_sheets(name, [sheet], ends, notes)
@@ -60,8 +65,6 @@ def read_graph_object(source: Any, ends: EndColumns, notes: list[str]) -> Struct
 
 def _with_plain_ends(edges: Any) -> Any:
     """Names are spelled as they are in a dict of labels, be they tuples or True."""
-    if hasattr(edges, "read") or getattr(edges, "ndim", 1) == 0:
-        return edges
     return [
         [text_of(value) for value in edge] if isinstance(edge, tuple | list) else edge
         for edge in edges
@@ -74,11 +77,9 @@ def _is_adjacency(array: Any) -> bool:
     if array.shape[1] != size or array.dtype.kind not in "biuf":
         return False
     is_binary = bool(np.isin(array, (0, 1)).all())
-    return size > 3 or array.dtype == bool or (size == 3 and (is_binary or (array == array.T).all()))
-
-
-def _of_dense(name: str, matrix: Any, nodes: Any, notes: list[str]) -> Structure:
-    return of_matrix(name, *np.nonzero(matrix), matrix[matrix != 0], nodes, notes)
+    return (
+        size > 3 or array.dtype == bool or (size == 3 and (is_binary or (array == array.T).all()))
+    )
 
 
 def _of_networkx(graph: Any, notes: list[str]) -> Structure:
@@ -97,7 +98,9 @@ def _of_igraph(graph: Any, notes: list[str]) -> Structure:
         notes.append(WEIGHT_NOTE)
     attributes = {key: graph.vs[key] for key in graph.vs.attributes()}
     names = attributes.get("name") or list(range(graph.vcount()))
-    return _structure(graph, names, graph.get_edgelist(), attributes)
+    structure = _structure(graph, names, graph.get_edgelist(), attributes)
+    structure.aliases = numbered_nodes(graph.vcount())
+    return structure
 
 
 def _structure(

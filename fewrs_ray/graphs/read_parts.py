@@ -30,6 +30,8 @@ class Structure:
     lists_nodes: bool = True
     """Whether the nodes have an order of their own, which a bare edge list lacks."""
     may_have_header: bool = False
+    aliases: pa.Array | None = None
+    """Other names of the same nodes, by which labels may know them."""
 
 
 def renumber(edges: Int32s, numbers: Int32s) -> None:
@@ -59,10 +61,20 @@ def require_distinct(nodes: pa.Array, place: Callable[[int], str]) -> None:
         )
 
 
+def of_dense(name: str, matrix: AnyArray, nodes: pa.Array, notes: list[str]) -> Structure:
+    rows, columns = np.nonzero(matrix)
+    return of_matrix(name, rows, columns, matrix[rows, columns], nodes, notes)
+
+
 def of_matrix(
-    name: str, rows: AnyArray, columns: AnyArray, values: AnyArray, nodes: pa.Array, notes: list[str]
+    name: str,
+    rows: AnyArray,
+    columns: AnyArray,
+    values: AnyArray,
+    nodes: pa.Array,
+    notes: list[str],
 ) -> Structure:
-    """From the entries that are not zero, in row order. A symmetric matrix gives each edge twice."""
+    """From the entries that are not zero, in row order. A symmetric pair is one edge."""
     if values.dtype.kind not in "biuf" or np.isnan(values).any():
         raise InputError(f"{name}: an adjacency matrix must hold a number in every cell.")
     mirrored = np.lexsort((rows, columns))

@@ -64,8 +64,8 @@ def read_table(
     options = Options(separator=separator, header=header, encoding=encoding, sheet=sheet)
     content = read_sheet(source, options, Clues([str(target)]), notes)
     names, target_index = content.names, content.find(target, "--target")
-    left_out = _find_all(content, ignore, "--ignore") | {target_index}
-    kept = _find_all(content, keep, "--keep")
+    left_out = content.find_all(ignore, "--ignore") | {target_index}
+    kept = content.find_all(keep, "--keep")
     reader = ValueReader(content, _DECIMAL_MARKS.get(decimal or ""), date_order, notes)
 
     outcome = reader.read(target_index)
@@ -91,20 +91,6 @@ def read_table(
     )
     subject = names[target_index] if content.header else f"column {target_index + 1}"
     return Table(table, flags, f"{subject} {rule}", tuple(notes))
-
-
-def _find_all(sheet: Sheet, wanted: Sequence[str], option: str) -> set[int]:
-    found = set()
-    for entry in [wanted] if isinstance(wanted, str | int) else wanted or ():
-        is_name = str(entry) in sheet.names
-        for part in [str(entry)] if is_name else str(entry).split(","):
-            span = re.fullmatch(r"\s*(\d+)\s*-\s*(\d+)\s*", part)
-            if span and part not in sheet.names:
-                first, last = sorted(sheet.find(end, option) for end in span.groups())
-                found.update(range(first, last + 1))
-            else:
-                found.add(sheet.find(part, option))
-    return found
 
 
 def _informative(

@@ -18,7 +18,8 @@ _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct",
 _MONTH = f"(?:{'|'.join(_MONTHS)})[a-z]*"
 _DATE = (
     rf"(?i)(\d{{1,4}}|{_MONTH})[-/. ]+(\d{{1,2}}|{_MONTH})[-/., ]+(\d{{4}}|\d{{1,2}})"
-    r"(?:[ T,]+(\d{1,2}):(\d\d)(?::(\d\d)(?:[.,]\d+)?)? ?([ap]m)? ?(Z|UTC|[-+]\d\d:?\d\d|[-+]\d\d)?)?"
+    r"(?:[ T,]+(\d{1,2}):(\d\d)(?::(\d\d)(?:[.,]\d+)?)?"
+    r" ?([ap]m)? ?(Z|UTC|[-+]\d\d:?\d\d|[-+]\d\d)?)?"
 )
 
 
@@ -29,9 +30,9 @@ def parse_dates(
     if absent.all() or not (cells.matches(values, _DATE) | absent).all():
         return None
     present = cells.select(values, ~absent)
-    if cells.matches(present, r"\d+[. ]+\d+[. ]+\d{1,2}").all() and order is None:
-        if not cells.matches(present, r"\d\d\.\d\d\.\d\d|\d{4}\.\d\d\.\d\d").all():
-            return None  # version numbers
+    may_be_versions = cells.matches(present, r"\d+[. ]+\d+[. ]+\d{1,2}").all() and order is None
+    if may_be_versions and not cells.matches(present, r"(?:\d\d|\d{4})\.\d\d\.\d\d").all():
+        return None
     with suppress(pa.ArrowInvalid):
         return cells.null_unless(values, ~absent).cast(pa.timestamp("s"))
     readings = []

@@ -60,7 +60,11 @@ def find_positives(
     if sign == "=" and not flags.any():
         raise _never_occurs(subject, positive, values)
     if flags.all() or not flags.any():
-        span = "" if numbers is None else f" Its values run from {numbers.min():g} to {numbers.max():g}."
+        span = (
+            ""
+            if numbers is None
+            else f" Its values run from {numbers.min():g} to {numbers.max():g}."
+        )
         raise InputError(
             f"{subject} meets the rule {quoted(positive)} in {'every' if flags.all() else 'no'} "
             f"row.{span} Give a --positive that divides the rows."

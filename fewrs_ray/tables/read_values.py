@@ -57,8 +57,9 @@ class _Text:
 
     @property
     def is_mostly_numbers(self) -> bool:
-        n_present = np.count_nonzero(~self.absent[self.codes])
-        return bool(n_present) and self.n_strays <= max(_FEW_STRAYS * n_present, n_present > 10)
+        n_present = int(np.count_nonzero(~self.absent[self.codes]))
+        allowed = max(_FEW_STRAYS * n_present, 1 if n_present > _FEW_VALUES else 0)
+        return n_present > 0 and self.n_strays <= allowed
 
     @cached_property
     def decimal(self) -> str | None:
@@ -122,9 +123,9 @@ class ValueReader:
         mark = self._decimal_mark(index, text)
         is_number = text.numbers[mark]
         strays = (~is_number & ~text.absent)[text.codes]
-        if np.any(misfits := (~is_number & (text.numbers["."] | text.numbers[","]))[text.codes]):
-            if np.count_nonzero(strays) > _FEW_STRAYS * len(strays):
-                raise self._refusal(index, misfits, f"does not have the decimal mark {mark!r}")
+        misfits = (~is_number & (text.numbers["."] | text.numbers[","]))[text.codes]
+        if misfits.any():
+            raise self._refusal(index, misfits, f"does not have the decimal mark {mark!r}")
         if strays.any():
             is_kept = np.count_nonzero(is_number) <= _FEW_VALUES
             row = int(strays.argmax())

@@ -14,6 +14,7 @@ import pyarrow.compute as pc
 from fewrs_ray.core.arrays import AnyArray, Flags, Int32s, Ints, offsets_of
 
 TEXT = pa.large_string()
+_MANY = 10_000
 
 
 def texts(values: Iterable[str]) -> pa.Array:
@@ -76,6 +77,26 @@ def among(column: pa.Array, lower_case_words: Collection[str]) -> Flags:
 
 def positions_in(column: pa.Array, known: pa.Array) -> Int32s:
     """Where each cell first stands among those known, or -1."""
+    if len(known) > _MANY and (found := _positions_by_number(column, known)) is not None:
+        return found
+    return _positions_by_hash(column, known)
+
+
+def _positions_by_number(column: pa.Array, known: pa.Array) -> Int32s | None:
+    """Numbered names index an array, which is several times faster than hashing them."""
+    wanted, numbers = whole_numbers(column), whole_numbers(known)
+    if wanted is None or numbers is None:
+        return None
+    size = int(max(wanted.max(initial=0), numbers.max())) + 1
+    if size > 8 * len(known):
+        return None
+    first = np.full(size, len(known), np.int32)
+    np.minimum.at(first, numbers, np.arange(len(known), dtype=np.int32))
+    first[first == len(known)] = -1
+    return first[wanted]
+
+
+def _positions_by_hash(column: pa.Array, known: pa.Array) -> Int32s:
     found = pc.index_in(column, known)
     return np.where(to_flags(found.is_valid()), to_numpy(found), np.int32(-1))
 

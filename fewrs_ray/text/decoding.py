@@ -38,7 +38,7 @@ class Decoder:
                 block = block.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n")
                 block = block.replace(b"\r", b"\n")
             if not block.isascii():
-                text = self._decode(block).replace("\ufeff", "")
+                text = self._decode(block).replace("\ufeff", "").replace("\xa0", " ")
                 block = unicodedata.normalize("NFC", text).encode()
             if b"\0" in block or b"\x1a" in block:  # padding, and the end mark of DOS
                 block = block.translate(None, b"\0\x1a")

@@ -9,7 +9,12 @@ from fewrs_ray.core.errors import InputError, counted, quoted
 from fewrs_ray.text.decoding import Decoder
 from fewrs_ray.text.files import InputFile
 from fewrs_ray.text.rows import SPACES, Rows, Splitter
-from fewrs_ray.text.separators import given_separator, is_ragged, separator_of_columns, separator_of_lists
+from fewrs_ray.text.separators import (
+    given_separator,
+    is_ragged,
+    separator_of_columns,
+    separator_of_lists,
+)
 
 _SAMPLE_BYTES = 1 << 15
 _SAMPLE_LINES = 40
@@ -62,7 +67,9 @@ def stream_rows(
     return stream
 
 
-def _stream_text(file: InputFile, options: Options, notes: list[str], lists: bool | None) -> RowStream:
+def _stream_text(
+    file: InputFile, options: Options, notes: list[str], lists: bool | None
+) -> RowStream:
     decoder = Decoder(file, options.encoding, notes)
     blocks = decoder.blocks()
     first = next(blocks, (1, b""))[1]

@@ -85,23 +85,21 @@ class _Sample:
             filled = sum(map(bool, row))
             is_sparse = filled <= self.filled / 2
             is_misfit = len(row) != self.width and not self._is_header(index)
-            has_gap = self.lines[index + 1] > self.lines[index] + 1
-            is_prose = filled == 1 and row[0].count(" ") > 0 and len(row) < self.width
             is_detail = row[0].endswith(":")
-            if not re.search(r"[^\W\d_]", "".join(row)):
+            has_words = re.search(r"[^\W\d_]", "".join(row))
+            if not has_words or not (is_sparse or is_misfit or is_detail or self._clashes(row)):
                 break
-            if not (is_sparse or is_misfit or is_detail or self._clashes(row)):
-                break
+            has_gap = self.lines[index + 1] > self.lines[index] + 1
+            is_prose = filled == 1 and " " in row[0] and len(row) < self.width
             if is_prose or is_detail or self._is_header(index + 1):
                 if self._is_header(index) and not self._outranks(index + 1, index):
                     break
-                if (is_sparse or not is_misfit) and self._holds_numbers(row) and not has_gap:
-                    continue
-                count = index + 1
-            elif has_gap and (is_misfit or is_sparse) and not self._holds_numbers(row):
-                count = index + 1
-            elif is_misfit and self._clashes(row) and len(row) > 1:
-                count = index + 1
+                is_title = has_gap or is_detail or not self._holds_numbers(row)
+            elif has_gap:
+                is_title = (is_misfit or is_sparse) and not self._holds_numbers(row)
+            else:
+                is_title = is_misfit and len(row) > 1 and self._clashes(row)
+            count = index + 1 if is_title else count
         return count
 
     def find_header(self, start: int) -> int | None:
@@ -115,33 +113,43 @@ class _Sample:
 
     def is_units(self, index: int) -> bool:
         row = self.rows[index]
+        if any(cell and counts[cell] > 1 for cell, counts in zip(row, self.counts, strict=False)):
+            return False
+        if any(self.numeric) and all(re.fullmatch(r"-?|\(.+\)|\[.+\]", cell) for cell in row):
+            return True
         is_bare = not any(_VALUE.fullmatch(cell) or cell[-1:].isdigit() for cell in row)
-        is_new = all(not cell or self.counts[i][cell] == 1 for i, cell in enumerate(row[: self.width]))
-        return self.clues.categories and is_bare and is_new and self._clashes(row)
+        return self.clues.categories and is_bare and self._clashes(row)
 
     def has_row_names(self, start: int) -> bool:
         """R leaves the column of row names out of the header."""
         body = self.rows[start:]
+        names = [row[0] for row in body]
+        if self.clues.ragged and names != [str(number + 1) for number in range(len(body))]:
+            return False
         return (
-            len({row[0] for row in body}) == len(body)
+            len(set(names)) == len(body)
             and all(len(row) == self.width for row in body)
             and any(row[-1] for row in body)
         )
 
     def _is_header(self, index: int) -> bool:
         row = self.rows[index]
+        votes, known = self._votes(index), self._known(index)
         if len(row) < min(2, self.width):
             return False
-        if abs(len(row) - self.width) > 1 and not (self.clues.ragged and self._known(index) >= 2):
-            return False
-        if self._is_numbering(row):
+        if abs(len(row) - self.width) > 1:
+            return self.clues.ragged and known >= 2
+        if self._is_from_pandas(index):
             return True
-        votes, known = self._votes(index), self._known(index)
         if len(row) != self.width and not known and any(self.numeric):
-            return self._clashes(row) and self.clues.categories and len(row) > 1
+            is_from_r = len(row) < self.width and self.has_row_names(index + 1)
+            return self._clashes(row) and len(row) > 1 and (self.clues.categories or is_from_r)
         if self.clues.categories:
             return votes > 0 or (known > 0 and (votes == 0 or len(set(row)) == len(row)))
-        return known >= min(2, self.width) or votes + known > 0 and (votes > 0 or not row[0])
+        # With no categories to go by, one word in a row of numbers may well be a name.
+        above_numbers = self._above_numbers(row)
+        is_words = bool(above_numbers) and not any(map(_VALUE.fullmatch, above_numbers))
+        return known >= min(2, self.width) or votes > 0 or (known > 0 and (is_words or not row[0]))
 
     def _outranks(self, lower: int, upper: int) -> bool:
         def rank(index: int) -> tuple[int, bool, int]:
@@ -151,8 +159,11 @@ class _Sample:
         has_gap = self.lines[lower] > self.lines[upper] + 1
         return rank(lower) > rank(upper) or (has_gap and rank(lower) == rank(upper))
 
-    def _is_numbering(self, row: list[str]) -> bool:
-        """pandas names columns 0, 1, ... and leaves the index unnamed."""
+    def _is_from_pandas(self, index: int) -> bool:
+        """pandas leaves its index unnamed, and numbers the columns that have no name from 0."""
+        row, below = self.rows[index], [row[0] for row in self.rows[index + 1 : index + 4]]
+        if not row[0] and all(row[1:]) and below == ["0", "1", "2"]:
+            return True
         named = row if row[0] else row[1:]
         is_long = not row[0] or (self.clues.categories and len(named) >= 3)
         return is_long and len(named) > 1 and named == [str(i) for i in range(len(named))]
@@ -166,12 +177,15 @@ class _Sample:
     def _votes(self, index: int) -> int:
         """How many more columns speak for this row being a header than against."""
         votes = 0
-        for cell, counts, is_numeric in zip(self.rows[index], self.counts, self.numeric, strict=False):
+        for cell, counts, is_numeric in zip(
+            self.rows[index], self.counts, self.numeric, strict=False
+        ):
             if cell.lower() in NO_NUMBER:
                 continue
+            n_others = len(counts) - 1 - ("" in counts)
             if counts[cell] > 1 or (is_numeric and _VALUE.fullmatch(cell)):
                 votes -= 1
-            elif is_numeric or (self.clues.categories and len(counts) <= len(self.rows) / 3 + 1):
+            elif is_numeric or (self.clues.categories and n_others <= len(self.rows) / 3):
                 votes += 1
         return votes
 

@@ -29,6 +29,12 @@ def is_collection(source: object) -> bool:
     return isinstance(source, Iterable) and not isinstance(source, str | bytes)
 
 
+def is_rows(source: object) -> bool:
+    """Whether the object can be gone through, as a list can, and is no open file."""
+    is_scalar = isinstance(source, np.ndarray) and source.ndim == 0
+    return is_collection(source) and not hasattr(source, "read") and not is_scalar
+
+
 def called(source: object) -> str:
     return f"The {type(source).__name__}"
 
@@ -58,8 +64,7 @@ def _columns_of(source: Any, name: str) -> tuple[list[Any] | None, list[Any]]:
         source = source.toarray()
     if isinstance(source, np.ndarray) and source.ndim == 2:
         return None, list(np.asarray(source).T)
-    is_rows = is_collection(source) and not hasattr(source, "read") and getattr(source, "ndim", 1)
-    rows = list(source) if is_rows else [None]
+    rows: list[Any] = list(source) if is_rows(source) else [None]
     if not all(map(is_collection, rows)):
         raise InputError(
             f"{name} cannot be read. Give a path, a DataFrame, an Arrow table, "

@@ -1,7 +1,6 @@
 """Any file or object that holds columns, as sheets."""
 
 import re
-from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -49,7 +48,8 @@ def declared_sheet(file: InputFile, options: Options, notes: list[str]) -> Sheet
 
 
 def top_of(stream: RowStream, options: Options, clues: Clues, notes: list[str]) -> Top:
-    top = find_top(stream.head, None if options.header else options.header, clues, found := [])
+    found: list[str] = []
+    top = find_top(stream.head, None if options.header else options.header, clues, found)
     if top.header is None and options.header is not False and stream.separator:
         # NumPy and SNAP write the header as the last comment.
         comment = (stream.comments or [""])[-1].lstrip("#%/ ")
@@ -66,12 +66,6 @@ def top_of(stream: RowStream, options: Options, clues: Clues, notes: list[str]) 
 
 def sheet_of_rows(name: str, top: Top, rows: Rows) -> Sheet:
     return Sheet(name, top.header, top.width, len(rows), rows.column, rows.lines)
-
-
-def ragged_sheets(stream: RowStream, top: Top) -> Iterator[tuple[Sheet, Rows]]:
-    for rows in stream.blocks(top.first_line):
-        if len(rows):
-            yield sheet_of_rows(stream.name, top, rows), rows
 
 
 def whole_sheet(stream: RowStream, top: Top, rows: Rows, notes: list[str]) -> Sheet:

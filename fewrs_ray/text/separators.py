@@ -4,6 +4,7 @@ import re
 
 import numpy as np
 
+from fewrs_ray.core.arrays import Ints
 from fewrs_ray.core.errors import InputError, quoted
 from fewrs_ray.text import cells
 from fewrs_ray.text.rows import SPACES, Rows, Splitter
@@ -30,19 +31,17 @@ def separator_of_columns(sample: bytes) -> str:
     if _only_spaced_numbers(sample) or _NETWORKX_LINE.fullmatch(sample.split(b"\n", 1)[0]):
         return SPACES
     splits = _splits(sample)
-    scores = {separator: _regularity(rows) for separator, rows in splits.items()}
-    best = max(scores, key=scores.__getitem__, default=SPACES)
-    marked = max(
-        (separator for separator in scores if separator != SPACES),
-        key=scores.__getitem__,
-        default=SPACES,
-    )
-    if best == "," and _has_decimal_commas(splits.get(SPACES)):
+    spaced = splits.pop(SPACES, None)
+    if not splits:
         return SPACES
-    # Spaces also occur within titles and values, so they must win by a wide margin.
-    if best == SPACES and marked != SPACES and np.mean(splits[marked].widths > 1) >= 0.5:
-        return SPACES if marked == "," and _has_decimal_commas(splits[SPACES]) else marked
-    return best
+    best = max(splits, key=lambda separator: _regularity(splits[separator].widths))
+    if spaced is None:
+        return best
+    if best == "," and _has_decimal_commas(spaced):
+        return SPACES
+    # Spaces also occur within titles and values, so they must win clearly and in the body.
+    lead = _regularity(_body(spaced)) - _regularity(_body(splits[best]))
+    return SPACES if lead > 0.15 else best
 
 
 def separator_of_lists(sample: bytes, notes: list[str]) -> str:
@@ -58,7 +57,8 @@ def separator_of_lists(sample: bytes, notes: list[str]) -> str:
     if not shares:
         return SPACES
     best = max(shares, key=shares.__getitem__)
-    if shares[best] < 0.1 and SPACES in splits and np.mean(splits[SPACES].widths > 2) > 0.5:
+    # The right separator gives items that recur, and so a short vocabulary.
+    if SPACES in splits and _vocabulary(splits[SPACES]) < _vocabulary(splits[best]) / 2:
         best = SPACES
     if rivals := [NAMES[separator] for separator in shares if separator != best]:
         notes.append(
@@ -69,9 +69,8 @@ def separator_of_lists(sample: bytes, notes: list[str]) -> str:
 
 
 def is_ragged(sample: bytes, separator: str) -> bool:
-    widths = Splitter(separator).split(sample, 1)[0].widths
-    below_titles = widths[len(widths) // 4 :]
-    return len(widths) > 0 and bool(np.bincount(below_titles).max() < 0.8 * len(below_titles))
+    widths = _body(Splitter(separator).split(sample, 1)[0])
+    return len(widths) > 0 and bool(np.bincount(widths).max() < 0.8 * len(widths))
 
 
 def _splits(sample: bytes) -> dict[str, Rows]:
@@ -93,9 +92,16 @@ def _splits(sample: bytes) -> dict[str, Rows]:
     } or {",": whole}
 
 
-def _regularity(rows: Rows) -> float:
-    counts = np.bincount(rows.widths, minlength=3)
-    return float(counts[2:].max() / max(len(rows), 1))
+def _body(rows: Rows) -> Ints:
+    return rows.widths[len(rows) // 3 :]
+
+
+def _regularity(widths: Ints) -> float:
+    return float(np.bincount(widths, minlength=3)[2:].max() / max(len(widths), 1))
+
+
+def _vocabulary(rows: Rows) -> int:
+    return int(cells.lengths(rows.cells.unique()).sum())
 
 
 def _only_spaced_numbers(sample: bytes) -> bool:
@@ -107,8 +113,9 @@ def _only_spaced_numbers(sample: bytes) -> bool:
     )
 
 
-def _has_decimal_commas(rows: Rows | None) -> bool:
-    if rows is None or rows.widths.min() < 3 or _regularity(rows) < 0.9:
+def _has_decimal_commas(rows: Rows) -> bool:
+    is_plain = _body(rows).min() >= 3 or "," not in "".join(rows.row(0))
+    if not is_plain or _regularity(_body(rows)) < 0.9:
         return False
     with_comma = cells.select(rows.cells, cells.matches(rows.cells, ".*,.*"))
     return bool(cells.matches(with_comma, r"-?\d+,\d+").all())

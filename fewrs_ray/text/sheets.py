@@ -2,8 +2,8 @@
 
 import re
 import unicodedata
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Collection, Sequence
+from dataclasses import dataclass, replace
 
 import pyarrow as pa
 
@@ -22,7 +22,6 @@ class Sheet:
     column: Callable[[int], pa.Array]
     """Cells from a text file are text. Declared categories come as a dictionary."""
     lines: Ints | None = None
-    first_row: int = 1
 
     @classmethod
     def of(cls, name: str, header: Sequence[str] | None, columns: Sequence[pa.Array]) -> "Sheet":
@@ -47,7 +46,7 @@ class Sheet:
         return f"{self.name}, {self.line(row)}"
 
     def line(self, row: int) -> str:
-        return f"row {self.first_row + row}" if self.lines is None else f"line {self.lines[row]}"
+        return f"row {row + 1}" if self.lines is None else f"line {self.lines[row]}"
 
     def is_unnamed(self, index: int) -> bool:
         """Whether the header leaves out this column, as it does a DataFrame's index."""
@@ -74,6 +73,24 @@ class Sheet:
                 error.args = (f"{error} If the first row names the columns, give --header.",)
             raise error
         return index
+
+    def find_all(self, wanted: Sequence[str], option: str) -> set[int]:
+        """Each entry is a column, a range such as 52-56, or several of those between commas."""
+        found: set[int] = set()
+        for entry in map(str, [wanted] if isinstance(wanted, str | int) else wanted or ()):
+            for part in [entry] if entry in self.names else entry.split(","):
+                span = re.fullmatch(r"\s*(\d+)\s*-\s*(\d+)\s*", part)
+                if span and part not in self.names:
+                    first, last = sorted(self.find(end, option) for end in span.groups())
+                    found.update(range(first, last + 1))
+                else:
+                    found.add(self.find(part, option))
+        return found
+
+    def without(self, unwanted: Collection[int]) -> "Sheet":
+        kept = [index for index in range(self.width) if index not in unwanted]
+        header = self.header and [self.header[index] for index in kept]
+        return replace(self, header=header, width=len(kept), column=lambda i: self.column(kept[i]))
 
     def first_named(self, words: Sequence[str]) -> int | None:
         """The column that bears the earliest of some customary names."""

@@ -1,6 +1,6 @@
 """Reading transactions: baskets, long form or a one-hot table."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import chain
 from typing import Any
@@ -18,6 +18,7 @@ from fewrs_ray.text.objects import (
     called,
     is_collection,
     is_frame,
+    is_rows,
     is_sparse,
     sheet_of_object,
     text_of,
@@ -38,6 +39,7 @@ class _Request:
     layout: str | None
     transaction_column: str | None
     item_column: str | None
+    ignore: Sequence[str]
 
 
 def read_transactions(
@@ -46,6 +48,7 @@ def read_transactions(
     layout: str | None = None,
     transaction_column: str | None = None,
     item_column: str | None = None,
+    ignore: Sequence[str] = (),
     separator: str | None = None,
     header: bool | None = None,
     encoding: str | None = None,
@@ -59,6 +62,7 @@ def read_transactions(
             or "one-hot" (a column for each item).
         transaction_column: The column that names the transactions.
         item_column: The column that names the items, in long form.
+        ignore: Columns of a table to leave out: names, numbers or ranges such as "2-4".
         separator: One character, or comma, semicolon, tab, bar or space.
         header: Whether the first row names the columns.
         encoding: The text's encoding, such as cp1251.
@@ -68,7 +72,8 @@ def read_transactions(
         require_choice("--layout", layout, LAYOUTS)
     if item_column is not None and layout not in (None, "long"):
         raise InputError(f"--item-column is for --layout long, not {layout}. Leave one out.")
-    request = _Request("long" if item_column is not None else layout, transaction_column, item_column)
+    layout = "long" if item_column is not None else layout
+    request = _Request(layout, transaction_column, item_column, ignore)
     notes: list[str] = []
     if not is_path(source):
         return _assemble(called(source), _of_object(source, request, notes), notes)
@@ -84,37 +89,31 @@ def read_transactions(
 
 def _of_stream(stream: RowStream, options: Options, request: _Request, notes: list[str]) -> Ones:
     rows = stream.head = Rows.join(stream.blocks())
-    if request.layout != "baskets":
-        named = [str(name) for name in (request.transaction_column, request.item_column) if name]
-        words = [*layouts.TRANSACTION_WORDS, *layouts.ITEM_WORDS, *named]
+    if request.layout != "baskets" or request.ignore:
         own_notes: list[str] = []
-        top = top_of(stream, options, Clues(words, categories=False), own_notes)
-        if top.header is None and options.header is None and _has_marks_below(rows):
-            top = top_of(stream, replace(options, header=True), Clues(words), own_notes := [])
-        body = rows.where(rows.lines >= top.first_line)
-        is_even = len(body) and np.mean(body.widths == top.width) > (0.7 if top.header else 0.999)
-        is_slots = top.header and guess.names_slots(top.header[1:] or top.header)
-        is_even = is_even and not (is_slots and np.any(body.widths != top.width))
-        if request.layout or (is_even and top.width > 1) or (top.header and not len(body)):
-            sheet = whole_sheet(stream, top, body, own_notes)
+        if (sheet := _as_sheet(stream, options, request, own_notes)) is not None:
             layout = request.layout or _layout_of(sheet, request)
-            if layout != "baskets" or (sheet.header and is_slots):
+            if layout != "baskets" or _left_out(sheet, request) or guess.has_slots(sheet.header):
                 notes += own_notes
                 return _of_sheet(sheet, replace(request, layout=layout), notes)
         guess.require_items(stream.name, rows)
     return layouts.named_by_spmf(_of_lines(stream, rows, options, request, notes), stream.comments)
 
 
-def _has_marks_below(rows: Rows) -> bool:
-    """Whether a first row of names stands above nothing but yes and no, or 0 and 1."""
-    first, below = rows.cells[: rows.widths[0]], rows.cells[rows.widths[0] :][:10_000]
-    marks = layouts.YES | layouts.NO | {"0", "1"}
-    is_named = not cells.among(first, marks - {"", "x", "y"}).all() and len(first) > 1
-    is_even = bool(np.all(rows.widths == len(first))) and len(below) > 0
-    return is_even and is_named and bool(cells.among(below, marks).all()) and (
-        not cells.among(below, ["x", "y", "t", "f", "n"]).all()
-        or cells.positions_in(below, first).max() < 0
-    )
+def _as_sheet(
+    stream: RowStream, options: Options, request: _Request, notes: list[str]
+) -> Sheet | None:
+    """None where the rows differ in length, and nothing asks for columns."""
+    named = [str(name) for name in (request.transaction_column, request.item_column) if name]
+    words = [*layouts.TRANSACTION_WORDS, *layouts.ITEM_WORDS, *named, *map(str, request.ignore)]
+    # Among items a rare value is no sign of a header. Among yes and no it is.
+    top = top_of(stream, options, Clues(words, categories=guess.ends_in_marks(stream.head)), notes)
+    body = stream.head.where(stream.head.lines >= top.first_line)
+    share = np.mean(body.widths == top.width) if len(body) else 1
+    is_even = share > 0.7 if top.header and not guess.has_slots(top.header) else share == 1
+    if request.layout or request.ignore or not len(body) or (is_even and top.width > 1):
+        return whole_sheet(stream, top, body, notes)
+    return None
 
 
 def _of_lines(
@@ -156,16 +155,21 @@ def _starts_with_counts(rows: Rows) -> bool:
     return np.array_equal(sizes + 1, rows.count(cells.lengths(rows.cells) > 0))
 
 
+def _left_out(sheet: Sheet, request: _Request) -> set[int]:
+    has_index = sheet.width > 1 and sheet.is_unnamed(0)
+    return sheet.find_all(request.ignore, "--ignore") | ({0} if has_index else set())
+
+
 def _layout_of(sheet: Sheet, request: _Request) -> str:
-    if request.transaction_column is None:
-        return guess.guess_layout(sheet)
-    index = sheet.find(request.transaction_column, "--transaction-column")
-    if len(sheet.text(index).unique()) < sheet.n_rows or sheet.width <= 2:
-        return "long"
-    others = [column for column in range(sheet.width) if column != index]
-    header = [sheet.header[column] for column in others] if sheet.header else None
-    rest = replace(sheet, header=header, width=len(others), column=lambda i: sheet.column(others[i]))
-    return guess.guess_layout(rest)
+    left_out = _left_out(sheet, request)
+    if request.transaction_column is not None:
+        index = sheet.find(request.transaction_column, "--transaction-column")
+        if len(sheet.text(index).unique()) < sheet.n_rows or sheet.width <= 2:
+            return "long"
+        left_out.add(index)
+    if len(left_out) == sheet.width:
+        raise InputError(f"{sheet.name}: no column is left to hold items. Check --ignore.")
+    return guess.guess_layout(sheet.without(left_out))
 
 
 def _of_sheet(sheet: Sheet, request: _Request, notes: list[str]) -> Ones:
@@ -173,14 +177,23 @@ def _of_sheet(sheet: Sheet, request: _Request, notes: list[str]) -> Ones:
     index = None
     if request.transaction_column is not None:
         index = sheet.find(request.transaction_column, "--transaction-column")
+    left_out = _left_out(sheet, request)
     if layout == "long":
-        return layouts.of_long(sheet, *_long_columns(sheet, index, request, notes), notes)
+        return layouts.of_long(sheet, *_long_columns(sheet, index, left_out, request, notes), notes)
+    kept = [column for column in range(sheet.width) if column not in {index, *left_out}]
+    rest = sheet.without(left_out)
+    if (
+        index is None
+        and (found := guess.index_column(rest)) is not None
+        and (layout == "one-hot" or found == rest.first_named(layouts.TRANSACTION_WORDS))
+    ):
+        notes.append(f"Column {quoted(sheet.names[kept.pop(found)])} was read as naming the rows.")
+    if not kept:
+        raise InputError(f"{sheet.name}: no column is left to hold items. Check --ignore.")
     if layout == "one-hot":
-        notes.append("Read as a table with a column for each item: any quantity above 0 counts once.")
-        return layouts.of_one_hot(sheet, guess.index_column(sheet) if index is None else index, notes)
-    if index is None and sheet.header and guess.index_column(sheet) is not None:
-        index = 0 if sheet.is_unnamed(0) else sheet.first_named(layouts.TRANSACTION_WORDS)
-    columns = [sheet.text(column) for column in range(sheet.width) if column != index]
+        notes.append("Read with a column for each item, in which any quantity above 0 counts once.")
+        return layouts.of_one_hot(sheet, kept)
+    columns = [sheet.text(column) for column in kept]
     if len(columns) == 1 and (ones := layouts.split_cells(columns[0], notes)):
         return ones
     items, names = cells.encode(pa.concat_arrays(columns))
@@ -188,19 +201,21 @@ def _of_sheet(sheet: Sheet, request: _Request, notes: list[str]) -> Ones:
 
 
 def _long_columns(
-    sheet: Sheet, transaction: int | None, request: _Request, notes: list[str]
+    sheet: Sheet, transaction: int | None, left_out: set[int], request: _Request, notes: list[str]
 ) -> tuple[int | None, int]:
     named_transaction, item = guess.long_columns(sheet)
     if request.item_column is not None:
         item = sheet.find(request.item_column, "--item-column")
-    columns = [index for index in range(sheet.width) if not sheet.is_unnamed(index)]
+    columns = [index for index in range(sheet.width) if index not in left_out]
     lists = [index for index in columns[:5] if layouts.is_list(sheet.column(index))]
     if request.item_column is None and len(lists) == 1:
         item = lists[0]
-    if item is not None and (item in lists or sheet.width == 1):
+    if item is not None and (item in lists or columns == [item]):
         return transaction, item
     if transaction is None and named_transaction != item:
         transaction = named_transaction
+    if len(columns) == 1 and item is None and transaction is None:
+        return None, columns[0]
     if len(columns) == 2:
         if transaction is None:
             transaction = next(index for index in columns if index != item)
@@ -229,12 +244,11 @@ def _of_object(source: Any, request: _Request, notes: list[str]) -> Ones:
         present = entries.data != 0
         names = cells.texts(map(str, range(1, source.shape[1] + 1)))
         return Ones(source.shape[0], entries.row[present], entries.col[present], names)
-    if isinstance(source, np.ndarray) and source.ndim == 2 and request.layout is None:
-        if source.dtype.kind in "biu" and source.size and np.mean(source == 0) >= 0.2:
-            request = replace(request, layout="one-hot")
-    is_table = is_frame(source) or getattr(source, "ndim", 1) != 1 or not is_collection(source)
+    if request.layout is None and _is_matrix_of_counts(source):
+        request = replace(request, layout="one-hot")
+    is_table = is_frame(source) or getattr(source, "ndim", 1) != 1 or _is_dict_of_columns(source)
     wants_columns = request.layout in ("long", "one-hot") or request.transaction_column is not None
-    if is_table or wants_columns or hasattr(source, "read"):
+    if is_table or wants_columns or request.ignore or not is_rows(source):
         return _of_sheet(sheet_of_object(source), request, notes)
     if isinstance(source, Mapping):
         source = source.values()
@@ -250,11 +264,33 @@ def _of_object(source: Any, request: _Request, notes: list[str]) -> Ones:
         if isinstance(basket, Mapping):
             basket = [item for item, quantity in basket.items() if quantity]
         baskets.append([text_of(item) for item in basket])
-    widths = {len(basket) for basket in baskets}
-    if request.layout is None and len(widths) == 1 and max(widths) > 2:
-        if set(chain.from_iterable(baskets)) in ({"0", "1"}, {"True", "False"}):
-            return _of_sheet(sheet_of_object(baskets), replace(request, layout="one-hot"), notes)
+    if request.layout is None and _are_marks(baskets):
+        return _of_sheet(sheet_of_object(baskets), replace(request, layout="one-hot"), notes)
     return layouts.of_baskets(Rows.of(baskets, range(1, len(baskets) + 1)))
+
+
+def _is_matrix_of_counts(source: object) -> bool:
+    if not isinstance(source, np.ndarray) or source.ndim != 2 or source.dtype.kind not in "biu":
+        return False
+    return bool(source.size and np.mean(source == 0) >= 0.2)
+
+
+def _is_dict_of_columns(source: object) -> bool:
+    """As against a dict from each transaction to its basket."""
+    if not isinstance(source, Mapping) or not all(map(is_collection, source.values())):
+        return False
+    names = {cells.plain(str(key)) for key in source}
+    if names & set(layouts.TRANSACTION_WORDS) and names & set(layouts.ITEM_WORDS):
+        return True
+    lists = [column for column in source.values() if isinstance(column, list | np.ndarray)]
+    return len(lists) == len(source) and _are_marks([list(map(text_of, c)) for c in lists])
+
+
+def _are_marks(rows: list[list[str]]) -> bool:
+    """Equally long rows of 0/1 or True/False, in which a value repeats, as no item would."""
+    if len({len(row) for row in rows}) != 1 or all(len(set(row)) == len(row) for row in rows):
+        return False
+    return set(chain.from_iterable(rows)) <= {"0", "1", "True", "False"}
 
 
 def _assemble(name: str, ones: Ones, notes: list[str]) -> Transactions:

@@ -1,10 +1,12 @@
 """Telling the layout of transactions from their content."""
 
 import re
+from collections.abc import Sequence
 
 import numpy as np
 import pyarrow as pa
 
+from fewrs_ray.core.arrays import Int32s
 from fewrs_ray.core.errors import InputError, listed, quoted
 from fewrs_ray.text import cells
 from fewrs_ray.text.headers import NO_NUMBER
@@ -13,6 +15,7 @@ from fewrs_ray.text.sheets import Sheet
 from fewrs_ray.transactions.read_layouts import (
     ITEM_WORDS,
     NO,
+    ONE,
     QUANTITY,
     TRANSACTION_WORDS,
     YES,
@@ -30,24 +33,29 @@ def guess_layout(sheet: Sheet) -> str:
     """For rows of equal length. Refuses a table of anything but items."""
     if any(is_list(sheet.column(index)) for index in range(min(sheet.width, 5))):
         return "long"
+    if sheet.header and None not in long_columns(sheet):
+        return "long"
     columns = [cells.as_text(sheet.column(i)[:_SAMPLE_ROWS]) for i in range(sheet.width)]
     index = index_column(sheet)
     body = [column for position, column in enumerate(columns) if position != index]
     values = pa.concat_arrays(body).unique()
     is_absent = cells.among(values, NO) | cells.matches(values, ZERO)
-    is_present = cells.among(values, YES) | cells.matches(values, r"1(?:[.,]0*)?(?:e\+00)?")
+    is_present = cells.among(values, YES) | cells.matches(values, ONE)
     has_digits = cells.matches(values, r"\d.*|(?i:true|false)").any()
     if np.all(is_absent | is_present) and (sheet.header or (has_digits and len(body) > 1)):
         return "one-hot"
-    if sheet.header and None not in long_columns(sheet):
-        return "long"
-    if sheet.header and names_slots([n for i, n in enumerate(sheet.header) if i != index]):
+    if (
+        sheet.header
+        and sheet.width > 1
+        and names_slots([n for i, n in enumerate(sheet.header) if i != index])
+    ):
         return "baskets"
     is_count = is_absent | cells.matches(values, r"\d+(?:[.,]0*)?")
     if sheet.header and is_count.all() and _are_quantities(body):
         return "one-hot"
     if sheet.width == 2 and _is_long(sheet, columns):
         return "long"
+    _refuse_stray_mark(sheet, columns, index)
     _refuse_measurements(sheet, columns, index)
     return "baskets"
 
@@ -62,6 +70,23 @@ def names_slots(header: list[str]) -> bool:
     return all(slots) and (len(header) > 1 or not header[0].isdigit())
 
 
+def has_slots(header: Sequence[str] | None) -> bool:
+    """The first column may name the rows."""
+    return header is not None and names_slots(list(header[1:] or header))
+
+
+def ends_in_marks(rows: Rows) -> bool:
+    """Whether the last rows hold only 0/1 or yes/no, but for a first column."""
+    last = [rows.row(index)[1:] for index in range(max(len(rows) - 20, len(rows) // 2), len(rows))]
+    marks = {cell.lower() for row in last for cell in row}
+    repeats = any(len(set(row)) < len(row) for row in last)
+    return (
+        marks <= YES | NO | {"0", "1"}
+        and bool(marks - {""})
+        and (repeats or "" in marks or bool(marks & {"yes", "no"}))
+    )
+
+
 def index_column(sheet: Sheet) -> int | None:
     """A column that names each row, where the others hold items."""
     if sheet.width < 2:
@@ -70,11 +95,11 @@ def index_column(sheet: Sheet) -> int | None:
     index = 0 if named is None else named
     column = sheet.text(index)
     if len(column.unique()) < len(column):
-        return 0 if sheet.is_unnamed(0) else None
+        return None
     is_cell = cells.matches(column, QUANTITY) | cells.among(column, YES | NO)
-    if sheet.is_unnamed(index) or (named is not None and len(column) > 2):
+    if named is not None and len(column) > 2:
         return index
-    if not is_cell.all():
+    if np.mean(is_cell) < 0.5:
         others = cells.as_text(sheet.column(1)[:_SAMPLE_ROWS])
         is_marks = np.all(cells.matches(others, QUANTITY) | cells.among(others, YES | NO))
         return index if is_marks or named is not None else None
@@ -113,6 +138,23 @@ def _is_long(sheet: Sheet, columns: list[pa.Array]) -> bool:
     return False
 
 
+def _refuse_stray_mark(sheet: Sheet, columns: list[pa.Array], index: int | None) -> None:
+    """Point to what spoils a table that is nearly all 0/1."""
+    strays = np.array(
+        [~(cells.among(c, YES | NO) | cells.matches(c, f"{ZERO}|{ONE}")) for c in columns]
+    )
+    if index is not None:
+        strays[index] = False
+    if sheet.header and sheet.width > 3 and 0 < np.mean(strays.any(axis=1)) < 0.3:
+        column, row = np.argwhere(strays)[0].tolist()
+        raise InputError(
+            f"{sheet.place(row)}: {quoted(columns[column][row])} in column "
+            f"{quoted(sheet.names[column])} is not 0/1 or True/False, so this may be a table of "
+            "measurements, not baskets. Mend it, leave the column out with --ignore, or give "
+            "--layout one-hot if it is a quantity."
+        )
+
+
 def _refuse_measurements(sheet: Sheet, columns: list[pa.Array], index: int | None) -> None:
     kept = [i for i, column in enumerate(columns) if i != index or sheet.header]
     filled = [cells.select(columns[i], ~cells.among(columns[i], NO_NUMBER)) for i in kept]
@@ -135,9 +177,17 @@ def _refuse_measurements(sheet: Sheet, columns: list[pa.Array], index: int | Non
         reason = "some columns hold numbers and others words"
     elif is_long_enough and np.mean(repeats) > 0.5 and all(is_full):
         reason = "most rows hold one value several times"
+    elif is_long_enough and all(is_full) and _has_column_names(codes.reshape(sheet.width, -1)):
+        reason = f"the columns are named {listed((column[0] for column in columns), 4)}"
     else:
         return
     raise not_baskets(sheet.place(0), reason)
+
+
+def _has_column_names(grid: Int32s) -> bool:
+    """Whether the first value of each column stands alone above a few others that recur."""
+    counts = np.bincount(grid.ravel())
+    return len(grid) > 1 and bool(np.all(counts[grid[:, 0]] == 1) and np.median(counts[grid]) > 4)
 
 
 def not_baskets(place: str, reason: str) -> InputError:
@@ -172,13 +222,18 @@ def count_lines_above(rows: Rows, header: bool | None, notes: list[str]) -> int:
     above = 0
     for index in range(min(len(rows) - 1, 10)):
         row = [cell for cell in rows.row(index) if cell]
-        if recurs[index] and not (has_words[index] and not has_words[index + 1 :].any()):
+        own, times = np.unique(
+            codes[rows.offsets[index] : rows.offsets[index + 1]], return_counts=True
+        )
+        is_last_words = has_words[index] and not has_words[index + 1 :].any()
+        if np.any(is_item[own] & (counts[own] > times)) and not is_last_words:
             break
-        if header is not False and _is_header(row):
+        is_numbering = row == [str(n) for n in range(max(len(row), 2))] and has_words[1:].all()
+        if header is not False and (is_numbering or _is_header(row)):
             return index + 1
         is_apart = rows.lines[index + 1] > rows.lines[index] + 1 and np.mean(recurs) > 0.5
         is_prose = len(row) > 1 or " " in row[0]
-        above_numbers = has_words[index] and not has_words[index + 1 :].any() and len(rows) > 3
+        above_numbers = is_last_words and len(rows) > 3
         if header is not False and (above_numbers or (is_apart and is_prose and has_words[index])):
             above = index + 1
     if above:

@@ -33,6 +33,7 @@ ITEM_WORDS = (
 YES = frozenset({"true", "t", "yes", "y", "x"})
 NO = NO_NUMBER | {"false", "f", "no", "n"}
 QUANTITY = r"\+?\d+(?:[.,]\d*)?(?:[eE][-+]?\d+)?"
+ONE = r"1(?:[.,]0*)?(?:[eE]\+0+)?"
 ZERO = r"\+?0+(?:[.,]0*)?(?:[eE][-+]?\d+)?"
 
 
@@ -89,16 +90,15 @@ def of_long(sheet: Sheet, transaction: int | None, item: int, notes: list[str]) 
     column = sheet.column(item)
     if is_list(column):
         ones = of_lists(column)
-    elif n_rows < sheet.n_rows or not (ones := split_cells(sheet.text(item), notes)):
+    elif n_rows == sheet.n_rows and (baskets := split_cells(sheet.text(item), notes)):
+        ones = baskets
+    else:
         return Ones(n_rows, rows, *cells.encode(sheet.text(item)))
     return Ones(n_rows, rows[ones.rows], ones.items, ones.names)
 
 
-def of_one_hot(sheet: Sheet, index: int | None, notes: list[str]) -> Ones:
+def of_one_hot(sheet: Sheet, columns: list[int]) -> Ones:
     names = sheet.names
-    if index is not None:
-        notes.append(f"Column {quoted(names[index])} was read as naming the rows, not as an item.")
-    columns = [column for column in range(sheet.width) if column != index]
     rows = [np.flatnonzero(_presence(sheet, column)) for column in columns]
     items = np.repeat(np.arange(len(columns), dtype=np.int32), [len(part) for part in rows])
     holders = np.concatenate([np.empty(0, np.int64), *rows])
@@ -116,7 +116,7 @@ def _presence(sheet: Sheet, index: int) -> Flags:
         raise InputError(
             f"{sheet.place(row)}: {quoted(values[codes[row]])} in column "
             f"{quoted(sheet.names[index])} is not 0/1, True/False or a quantity. Mend it, or "
-            "name a column that identifies the rows with --transaction-column."
+            "leave the column out with --ignore."
         )
     present: Flags = (is_yes | (is_quantity & ~cells.matches(values, ZERO)))[codes]
     return present
