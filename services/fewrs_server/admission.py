@@ -5,7 +5,6 @@ from contextlib import closing, suppress
 from dataclasses import dataclass
 from typing import Any
 
-from fewrs_ray import catalogue
 from fewrs_ray.core.errors import InputError, quoted, unknown
 from fewrs_ray.core.protocols import Dataset, no_tick
 from fewrs_ray.driver.prepare import prepare
@@ -17,7 +16,8 @@ from fewrs_server.jobs import Job
 
 _PLACEMENT = ("workers", "task_memory")
 _ROLES = ("null", "statistic")
-_KEYS = ("dataset", "reuse", *_ROLES, *Options.__dataclass_fields__, "resamples", *_PLACEMENT)
+_OF_THE_SPEC = (*_ROLES, *Options.__dataclass_fields__)
+_KEYS = ("dataset", "reuse", *_OF_THE_SPEC, "resamples", *_PLACEMENT)
 _PLAN = {"alpha", "method", "n_resamples", "power_factor"}
 
 # Stored bytes, times sweeps, times resamples: some seconds of one core.
@@ -65,15 +65,15 @@ def checked_keys(body: Mapping[str, Any]) -> dict[str, Any]:
     return asked
 
 
-def inherit(source: Job, changes: Mapping[str, Any]) -> dict[str, Any]:
+def inherit(source: Job, n_stored: int, changes: Mapping[str, Any]) -> dict[str, Any]:
     """What `source` asked, changed. As in `decide`, a new plan uses every stored resample."""
     asked = {"dataset": source.dataset, **source.spec, **source.placement, **changes}
     if _PLAN & changes.keys():
         asked |= {name: changes.get(name) for name in ("n_resamples", "power_factor")}
         if asked["n_resamples"] is None and asked["power_factor"] is None:
             with suppress(InputError):  # Too few: the plan's own number is drawn.
-                Options(alpha=asked["alpha"], method=asked["method"], n_resamples=source.done)
-                asked["n_resamples"] = source.done
+                Options(alpha=asked["alpha"], method=asked["method"], n_resamples=n_stored)
+                asked["n_resamples"] = n_stored
     return asked
 
 
@@ -89,11 +89,8 @@ def require_same_resamples(source: Job, admitted: Admitted) -> None:
 
 
 def spec_of(asked: Mapping[str, Any], kind: str, most_resamples: int) -> JobSpec:
-    null, statistic = (_component(role, asked[role], kind) for role in _ROLES)
-    options = Options(**{key: asked[key] for key in asked.keys() & Options.__dataclass_fields__})
-    spec = JobSpec(null, statistic, options)
-    spec.check_kind(kind)
-    if (count := max(options.plan.n_resamples, options.holdout)) > most_resamples:
+    spec = JobSpec.from_dict({key: asked[key] for key in asked.keys() & _OF_THE_SPEC}, kind)
+    if (count := max(spec.options.plan.n_resamples, spec.options.holdout)) > most_resamples:
         raise InputError(
             f"The job needs {count:,} resamples, and this service allows {most_resamples:,}. "
             "Ask for fewer or a larger alpha, or ask its operator to raise --max-resamples."
@@ -111,9 +108,3 @@ def admit(
     if stated < work.task_bytes:
         placement.pop("task_memory", None)
     return Admitted(dataset, data, spec, placement, max(stated, work.task_bytes))
-
-
-def _component(role: str, given: object, kind: str) -> Any:
-    if not isinstance(given, str | dict):
-        raise InputError(f'The {role} must be a name or {{"name": ...}}, not {quoted(given)}.')
-    return catalogue.build(role, {"name": given} if isinstance(given, str) else given, kind)

@@ -50,6 +50,7 @@ async def read_json(request: Request) -> dict[str, Any]:
     too_deep = f"The JSON is nested more than {MOST_NESTING} deep. A job needs 2 levels."
     try:
         body = json.loads(text, parse_int=_whole_number)
+        json.dumps(body, ensure_ascii=False).encode()  # Half a surrogate pair is not text.
     except RecursionError:
         raise Problem(400, "bad-json", too_deep) from None
     except ValueError as error:

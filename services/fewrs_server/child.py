@@ -60,7 +60,8 @@ def _serve(service: Service, listener: socket.socket, parent: int, is_restart: b
     # Ray needs the main thread. HTTP starts first, so that results can be read while Ray is away.
     http = threading.Thread(target=server.run, args=([listener],), daemon=True)
     http.start()
-    dashboard = _join_ray(service, patiently=is_restart)
+    log("listening", url=url)
+    dashboard = _join_ray(service, patiently=is_restart or service.settings.wait_for_ray)
     if not service.stopping.is_set():
         service.runner.start()
         log("ready", url=url, pid=os.getpid())

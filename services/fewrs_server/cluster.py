@@ -10,7 +10,6 @@ from urllib.parse import urlsplit
 from fewrs_ray.engines import launcher
 from fewrs_server.settings import Settings
 
-SECONDS_TO_NOTICE_A_LOSS = 3
 _REFUSALS_OF_A_LOST_RAY = 2
 
 
@@ -43,8 +42,11 @@ class Cluster:
         """Ray takes a minute to tell. Only a refusal counts here: a slow Ray is not a lost one."""
         if time.monotonic() - self._looked_at >= 1:
             self._looked_at = time.monotonic()
-            self._refusals = self._refusals + 1 if any(map(_refuses, self._vital)) else 0
+            self._refusals = self._refusals + 1 if self.refuses() else 0
         return self._refusals >= _REFUSALS_OF_A_LOST_RAY
+
+    def refuses(self) -> bool:
+        return any(map(_refuses, self._vital))
 
     def leave(self) -> None:
         if self.is_usable:

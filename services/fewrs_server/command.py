@@ -45,6 +45,9 @@ def _parser() -> argparse.ArgumentParser:
     option("--token", "TOKEN", None, "the bearer token; better given in FEWRS_TOKEN")
     option("--data-folder", "FOLDER", None, "clients may name the files under it")
     option("--address", "RAY_ADDRESS", None, "a Ray cluster to join, in place of an embedded Ray")
+    parser.add_argument(
+        "--wait-for-ray", action="store_true", help="keep trying if that cluster is not up yet"
+    )
     option("--cpus", "N", None, "the embedded Ray's cores (default: all)", int)
     option("--memory", "SIZE", None, "what the embedded Ray's tasks may hold at once, such as 16GB")
     parser.add_argument(

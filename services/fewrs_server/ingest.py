@@ -1,7 +1,8 @@
 """Reads an uploaded file into a data set's Arrow file.
 
-A large one is read by a process of its own: this module, given its order on standard input. So it
-holds up no request, its memory goes back afterwards, and running out of it ends only the upload.
+A large or packed one is read by a process of its own: this module, given its order on standard
+input. So it holds up no request, its memory goes back afterwards, and running out of memory ends
+only the upload.
 """
 
 import dataclasses
@@ -12,6 +13,7 @@ import subprocess
 import sys
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -24,6 +26,8 @@ from fewrs_ray.text.limits import Limits, reading_limits
 from fewrs_server.problems import Problem, problem_of
 
 _MOST_BYTES_READ_IN_PLACE = 1 << 18
+# gzip, bzip2, xz, zip and Parquet; or the Zstandard and LZ4 frames that an Arrow file can hold.
+_PACKED = re.compile(rb"\A(\x1f\x8b|BZh|\xfd7zXZ|PK|PAR1)|\x28\xb5\x2f\xfd|\x04\x22\x4d\x18")
 _MOST_BYTES_PREVIEWED = 1 << 24
 _PREVIEWED_COLUMNS, _PREVIEWED_LETTERS = 40, 60
 
@@ -44,9 +48,11 @@ class Order:
     def size(self) -> int:
         return sum(Path(path).stat().st_size for path in self.paths)
 
-    @property
-    def is_large(self) -> bool:
-        return self.size > _MOST_BYTES_READ_IN_PLACE
+    @cached_property
+    def may_be_large(self) -> bool:
+        return self.size > _MOST_BYTES_READ_IN_PLACE or any(
+            _PACKED.search(Path(path).read_bytes()) for path in self.paths
+        )
 
     def in_users_words(self, text: str) -> str:
         for path, name in sorted(zip(self.paths, self.names, strict=True), reverse=True):
@@ -66,7 +72,7 @@ class Ingested:
 
 
 def ingest(order: Order) -> Ingested:
-    if not order.is_large:
+    if not order.may_be_large:
         return _carry_out(order)
     reader = subprocess.run(
         [sys.executable, "-P", "-m", __name__],

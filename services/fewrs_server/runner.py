@@ -14,7 +14,7 @@ from fewrs_ray.engines.choice import Placement
 from fewrs_ray.spec import JobSpec
 from fewrs_ray.store import files
 from fewrs_ray.store.folder import RESULT, open_run
-from fewrs_server.cluster import SECONDS_TO_NOTICE_A_LOSS
+from fewrs_server.cluster import Cluster
 from fewrs_server.datasets import Datasets
 from fewrs_server.jobs import Job, Jobs
 from fewrs_server.logs import log, log_fault
@@ -25,6 +25,7 @@ _SMALL_LANE = 2
 _SECONDS_IN_THE_SMALL_LANE = 10
 _MOST_OVERSTAYING = 6
 _SECONDS_BETWEEN_WRITES_TO_A_FULL_DISK = 3
+_SECONDS_FOR_RAY_TO_GO_DOWN = 2
 _SECOND_LOOK = (
     "This run reuses the resamples of another, with other options. "
     "The guarantee holds only if they were chosen before any verdict was seen."
@@ -45,8 +46,9 @@ class _Run:
 
 
 class Runner:
-    def __init__(self, jobs: Jobs, datasets: Datasets, most_at_once: int) -> None:
-        self._jobs, self._datasets, self._most_at_once = jobs, datasets, most_at_once
+    def __init__(self, jobs: Jobs, datasets: Datasets, cluster: Cluster, most_at_once: int) -> None:
+        self._jobs, self._datasets, self._cluster = jobs, datasets, cluster
+        self._most_at_once = most_at_once
         self._runs: dict[str, _Run] = {}
         self._changed = threading.Condition()
         self._stopped = False
@@ -102,7 +104,8 @@ class Runner:
         try:
             while not run.halt.is_set():
                 try:
-                    return self._conclude(run)
+                    if self._conclude(run):
+                        return
                 except Exception as error:
                     # What was finished is on disk, so the job goes on once there is room.
                     log_fault("cannot write", error, job=run.job.id)
@@ -115,21 +118,22 @@ class Runner:
                 self._changed.notify_all()
             self._jobs.drop_folder_if_deleted(run.job.id)
 
-    def _conclude(self, run: _Run) -> None:
-        """Raises only if the disk is full or the outcome cannot be recorded."""
+    def _conclude(self, run: _Run) -> bool:
+        """Whether the job ended. Raises if the disk is full or the outcome cannot be recorded."""
         try:
             self._compute(run)
         except Exception as error:
             if is_full_disk(error):
                 raise
-            # An error may be the first sign that Ray is lost, which is no fault of the job.
-            ours = not isinstance(error, InputError)
-            if not run.halt.wait(SECONDS_TO_NOTICE_A_LOSS if ours else 0):
-                if ours:
-                    log_fault("fault in a job", error, job=run.job.id)
-                self._jobs.finish(run.job.id, "failed", problem_of(error))
+            if not isinstance(error, InputError):
+                # It may be the first sign that Ray is lost, which is no fault of the job.
+                if run.halt.wait(_SECONDS_FOR_RAY_TO_GO_DOWN) or self._cluster.refuses():
+                    return False
+                log_fault("fault in a job", error, job=run.job.id)
+            self._jobs.finish(run.job.id, "failed", problem_of(error))
         else:
             self._jobs.finish(run.job.id, "succeeded")
+        return True
 
     def _compute(self, run: _Run) -> None:
         job = run.job

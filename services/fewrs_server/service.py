@@ -13,10 +13,11 @@ from pathlib import Path
 from typing import Any
 
 from fewrs_ray.core.protocols import Tick
+from fewrs_ray.core.seeds import Role
 from fewrs_ray.driver.rehearse import rehearse
 from fewrs_ray.engines.choice import Placement
 from fewrs_ray.store import files
-from fewrs_ray.store.folder import HEADER, HUB, OBSERVED, RESAMPLES
+from fewrs_ray.store.folder import HEADER, HUB, OBSERVED, RESAMPLES, read_run
 from fewrs_server import admission
 from fewrs_server.cluster import Cluster
 from fewrs_server.database import Database
@@ -39,7 +40,7 @@ class Service:
         self.jobs = Jobs(database, settings.folder("jobs"))
         self.datasets = Datasets(database, settings.folder("datasets"))
         self.cluster = Cluster(settings)
-        self.runner = Runner(self.jobs, self.datasets, settings.jobs)
+        self.runner = Runner(self.jobs, self.datasets, self.cluster, settings.jobs)
         self.stopping = threading.Event()
         self._admitting, self._preparing_large = threading.Lock(), threading.Lock()
         self._expired_at = -math.inf
@@ -125,7 +126,7 @@ class Service:
             if source.finished is None:
                 detail = "The job to reuse has not finished. Wait for it, or cancel it."
                 raise Problem(409, "job-unfinished", detail)
-            asked = admission.inherit(source, asked)
+            asked = admission.inherit(source, _count_stored(self.jobs.folder(source.id)), asked)
         dataset = self.datasets.get(asked["dataset"])
         spec = admission.spec_of(asked, dataset.kind, self.settings.max_resamples)
         with self._preparing_large if dataset.bytes > _LARGE_DATASET_BYTES else nullcontext():
@@ -145,6 +146,10 @@ class Service:
             detail = f"The queue is full, at {self.settings.queue:,} waiting. Try again shortly."
             raise Problem(429, "queue-full", detail, {"Retry-After": "1"})
         return None
+
+
+def _count_stored(folder: Path) -> int:
+    return read_run(folder).n_leading(Role.RESAMPLE) if (folder / HEADER).exists() else 0
 
 
 def _copy_run(source: Path, target: Path) -> None:

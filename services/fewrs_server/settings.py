@@ -13,6 +13,7 @@ class Settings:
     port: int
     state: str
     address: str | None
+    wait_for_ray: bool
     token: str | None
     data_folder: str | None
     cpus: int | None
