@@ -143,6 +143,8 @@ def _end_columns(sheet: Sheet, ends: EndColumns) -> tuple[int, int]:
             f"{quoted(sheet.text(0)[0])}. Give two names a line, or give --separator."
         )
     if ends.source is None and ends.target is None:
+        if sheet.width > 2 and cells.matches(sheet.text(1)[:1], "<?[-=]+>|--").all():
+            return 0, 2
         is_indexed = sheet.width > 2 and (sheet.is_unnamed(0) or sheet.first_named(["id"]) == 0)
         return customary_ends(sheet.header or ()) or ((1, 2) if is_indexed else (0, 1))
     if ends.source is None or ends.target is None:
@@ -282,7 +284,10 @@ def _as_matrix(stream: RowStream, notes: list[str]) -> Structure | None:
         return None
     is_cell = np.ones(len(rows.cells), bool)
     if len(rows) == width and first[1 - width :] == rows.column(0).to_pylist()[1:]:
-        is_bare = (set(first) <= {"0", "1"} and first[0] != "" and width > 3) or first[0] == "0"
+        is_binary = bool(cells.matches(rows.cells, "[01]").all())
+        is_bare = is_binary or (first[0] == "0" and width > 3)
+        if width == 3 and first[0].isdigit() and not is_binary:
+            return None  # three edges with weights
         nodes = numbered_nodes(width) if is_bare else cells.texts(first[1 - width :])
         is_cell[: len(first)] = is_cell[rows.offsets[:-1]] = is_bare
     elif len(rows) == width == len(first) and width > 3 and "0" in first[0]:

@@ -20,6 +20,7 @@ _SAMPLE_BYTES = 1 << 15
 _SAMPLE_LINES = 40
 _MARKED_LINE = re.compile(rb"^ *+(?:[#%@]|//|```).*", re.MULTILINE)
 _PLAIN_COMMENT = re.compile(rb" *(?:(?:#+|%+|//+)(?:[ =*-]{2}| |$)|##|%%|```)")
+_TRAILING_COMMENT = re.compile(rb'^([^"#\n]*+)(?<= )# .*', re.MULTILINE)
 _SPMF_LINE = re.compile(rb"@(?:CONVERTED_FROM|ITEM=|FILETYPE|SOURCE)")
 _EXCEL_ERROR = re.compile(rb"#(?:N/A|[A-Z/0]+[!?])")
 
@@ -83,7 +84,7 @@ def _stream_text(
         lists = is_ragged(sample, separator or separator_of_columns(sample))
     if separator is None:
         separator = separator_of_lists(sample, notes) if lists else separator_of_columns(sample)
-    comments = _Comments(separator, sample, notes)
+    comments = _Comments(separator, sample, lists, notes)
     rows = Splitter(separator).blocks(file.name, comments.strip(chain([(1, first)], blocks)))
     return RowStream(file.name, next(rows), rows, separator, decoder, comments.leading, lists)
 
@@ -99,13 +100,15 @@ def _sample(block: bytes) -> bytes:
 class _Comments:
     """Tells comments from rows whose first name begins with the same mark, such as a hashtag."""
 
-    def __init__(self, separator: str, sample: bytes, notes: list[str]) -> None:
+    def __init__(self, separator: str, sample: bytes, lists: bool, notes: list[str]) -> None:
         self.leading: list[str] = []
         self._separator, self._notes = separator.encode(), notes
         lines = [line for line in sample.split(b"\n")[:200] if line.strip()]
         number = re.compile(rb"\s*-?[\d.]+(?:[,;|\s]|$)")
         below_header = lines[1:] or lines
         self._names_are_numbers = bool(lines) and all(map(number.match, below_header))
+        widths = {self._width(line) for line in below_header}
+        self._usual_width = widths.pop() if len(widths) == 1 and not lists else None
         self._in_data = False
         self._within: list[int] = []
         self._kept = ""
@@ -115,6 +118,8 @@ class _Comments:
         for line, block in blocks:
             if any(mark in block for mark in (b"#", b"%", b"@", b"/", b"`")):
                 block = self._strip_block(line, block)
+            if self._separator == SPACES.encode() and b" # " in block:
+                block = _TRAILING_COMMENT.sub(rb"\1", block)
             self._in_data = self._in_data or not block.isspace()
             yield line, block
         if self._within:
@@ -154,4 +159,8 @@ class _Comments:
             return False
         if self._separator != SPACES.encode() and text[1:2] == self._separator:
             return False  # a column named #
-        return self._names_are_numbers
+        is_misfit = self._usual_width not in (None, self._width(text)) and b'"' not in text
+        return self._names_are_numbers or is_misfit
+
+    def _width(self, line: bytes) -> int:
+        return len(line.split(None if self._separator == SPACES.encode() else self._separator))

@@ -57,20 +57,21 @@ class InputFile:
         self.compression: str | None = None
         self._path = Path(os.path.expanduser(self.name))  # noqa: PTH111 (pathlib's can raise)
         with self._reading():
-            self._stream, self.format = self._open(stack)
+            self._raw = stack.enter_context(self._path.open("rb"))
+            self._stream, self.format = self._open(self._raw, stack)
             self.head = self._stream.read(CHUNK_BYTES)
         self.format = self.format or self._format_of_head()
 
     def chunks(self) -> Iterator[bytes]:
         """The unpacked content."""
-        packed = self._path.stat().st_size if self.compression and self._path.is_file() else None
+        may_swell = self.compression is not None and self._path.is_file()
         chunk, size = self.head, 0
         while chunk:
             size += len(chunk)
             require_size(self.name, size)
-            if packed and size > _SUSPECT_RATIO * packed:
+            if may_swell and size > max(_SUSPECT_RATIO * self._raw.tell(), 4 * CHUNK_BYTES):
                 self._measure()
-                packed = None
+                may_swell = False
             yield chunk
             with self._reading():
                 chunk = self._stream.read(CHUNK_BYTES)
@@ -84,13 +85,12 @@ class InputFile:
     def _measure(self) -> None:
         """Unpacking alone is quick and needs no memory, so a bomb is refused before parsing."""
         with self._reading(), ExitStack() as stack:
-            stream, size = self._open(stack)[0], 0
+            stream, size = self._open(stack.enter_context(self._path.open("rb")), stack)[0], 0
             while chunk := stream.read(CHUNK_BYTES):
                 size += len(chunk)
                 require_size(self.name, size)
 
-    def _open(self, stack: ExitStack) -> tuple[IO[bytes], str]:
-        raw = stack.enter_context(self._path.open("rb"))
+    def _open(self, raw: io.BufferedReader, stack: ExitStack) -> tuple[IO[bytes], str]:
         magic = raw.peek(16)
         packing = next((name for name, mark in _COMPRESSIONS.items() if re.match(mark, magic)), "")
         if not packing:

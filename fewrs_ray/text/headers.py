@@ -17,6 +17,7 @@ NO_NUMBER = MISSING | {"-", "--", ".", "..", "none", "missing", "\u2013", "\u201
 _VALUE = re.compile(
     r"[-+$€£]{0,2}[.,]?\d[\d.,:/-]*+(?:[ T]\d[\d.:+-]*+Z?|e[-+]?\d+|%)?|true|false", re.IGNORECASE
 )
+MOST_COLUMNS = 100_000
 _MOST_ABOVE = 30
 _SAMPLE_CELLS = 20_000
 
@@ -70,10 +71,13 @@ class _Sample:
     def __init__(self, rows: list[list[str]], lines: list[int], clues: Clues) -> None:
         self.rows, self.lines, self.clues = rows, lines, clues
         body = rows[min(len(rows) // 2, _MOST_ABOVE) :]
+        body = [row for row in body if row != rows[0]] or body  # a header may be repeated
         widths = Counter(len(row) for row in rows[len(rows) // 4 :])
         self.width = max(widths, key=lambda width: (widths[width], width))
         columns = range(self.width)
         self.counts = [Counter(row[i] for row in rows if i < len(row)) for i in columns]
+        if clues.ragged and self.width > 1:  # a node may come again at either end
+            self.counts[:2] = [self.counts[0] + self.counts[1]] * 2
         self.numeric = [_is_numeric([row[i] for row in body if i < len(row)]) for i in columns]
         self.filled = max(sum(map(bool, row)) for row in body)
         self.words = {plain(word) for word in clues.words if not word.isdigit()} - {""}
@@ -144,11 +148,14 @@ class _Sample:
         if len(row) != self.width and not known and any(self.numeric):
             is_from_r = len(row) < self.width and self.has_row_names(index + 1)
             return self._clashes(row) and len(row) > 1 and (self.clues.categories or is_from_r)
-        if self.clues.categories:
-            return votes > 0 or (known > 0 and (votes == 0 or len(set(row)) == len(row)))
-        # With no categories to go by, one word in a row of numbers may well be a name.
         above_numbers = self._above_numbers(row)
         is_words = bool(above_numbers) and not any(map(_VALUE.fullmatch, above_numbers))
+        if self.clues.categories:
+            is_asked_for = any(plain(cell) in self.words for cell in row)
+            if is_words and (is_asked_for or len(above_numbers) > 1):
+                return True
+            return votes > 0 or (known > 0 and (votes == 0 or len(set(row)) == len(row)))
+        # With no categories to go by, one word in a row of numbers may well be a name.
         return known >= min(2, self.width) or votes > 0 or (known > 0 and (is_words or not row[0]))
 
     def _outranks(self, lower: int, upper: int) -> bool:

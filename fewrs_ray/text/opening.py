@@ -9,7 +9,7 @@ from fewrs_ray.core.errors import InputError, counted
 from fewrs_ray.text import cells
 from fewrs_ray.text.delimited import Options, RowStream, stream_rows
 from fewrs_ray.text.files import InputFile, is_path, open_file
-from fewrs_ray.text.headers import Clues, Top, find_top
+from fewrs_ray.text.headers import MOST_COLUMNS, Clues, Top, find_top
 from fewrs_ray.text.objects import sheet_of_object
 from fewrs_ray.text.rows import Rows, Splitter
 from fewrs_ray.text.separators import NAMES
@@ -48,6 +48,11 @@ def declared_sheet(file: InputFile, options: Options, notes: list[str]) -> Sheet
 
 
 def top_of(stream: RowStream, options: Options, clues: Clues, notes: list[str]) -> Top:
+    if stream.head.widths.max() > MOST_COLUMNS:
+        raise InputError(
+            f"{stream.name}, line {stream.head.lines[stream.head.widths.argmax()]}: there are more "
+            f"than {MOST_COLUMNS:,} columns. Check that the file has one record a line."
+        )
     found: list[str] = []
     top = find_top(stream.head, None if options.header else options.header, clues, found)
     if top.header is None and options.header is not False and stream.separator:
@@ -70,7 +75,7 @@ def sheet_of_rows(name: str, top: Top, rows: Rows) -> Sheet:
 
 def whole_sheet(stream: RowStream, top: Top, rows: Rows, notes: list[str]) -> Sheet:
     """Refuses a row that does not fit the columns."""
-    rows = without_totals(rows, notes)
+    rows = _without_headers(without_totals(rows, notes), top.header, notes)
     if not len(rows):
         raise InputError(
             f"{stream.name} has a header and no rows. If that line is data, give --no-header."
@@ -93,6 +98,19 @@ def whole_sheet(stream: RowStream, top: Top, rows: Rows, notes: list[str]) -> Sh
         )
     header = top.header[:width] if top.header else None
     return sheet_of_rows(stream.name, Top(header, width, top.first_line), rows)
+
+
+def _without_headers(rows: Rows, header: list[str] | None, notes: list[str]) -> Rows:
+    """Files that were joined end to end repeat their header."""
+    if not header or len(header) < 2 or not len(rows) or any(map(str.isdigit, header)):
+        return rows
+    is_header = np.ones(len(rows), bool)
+    for index, name in enumerate(header):
+        is_header &= cells.positions_in(rows.column(index), cells.texts([name])) == 0
+        if not is_header.any():
+            return rows
+    notes.append(f"Skipped {counted(int(is_header.sum()), 'repeat')} of the header among the rows.")
+    return rows.where(~is_header)
 
 
 def without_totals(rows: Rows, notes: list[str]) -> Rows:

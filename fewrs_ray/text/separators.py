@@ -3,6 +3,7 @@
 import re
 
 import numpy as np
+import pyarrow.compute as pc
 
 from fewrs_ray.core.arrays import Ints
 from fewrs_ray.core.errors import InputError, quoted
@@ -33,7 +34,7 @@ def separator_of_columns(sample: bytes) -> str:
     splits = _splits(sample)
     spaced = splits.pop(SPACES, None)
     if not splits:
-        return SPACES
+        return SPACES if spaced else ","
     best = max(splits, key=lambda separator: _regularity(splits[separator].widths))
     if spaced is None:
         return best
@@ -55,12 +56,13 @@ def separator_of_lists(sample: bytes, notes: list[str]) -> str:
         if separator != SPACES and np.any(rows.widths > 1)
     }
     if not shares:
-        return SPACES
+        return SPACES if SPACES in splits else ","
     best = max(shares, key=shares.__getitem__)
     # The right separator gives items that recur, and so a short vocabulary.
     if SPACES in splits and _vocabulary(splits[SPACES]) < _vocabulary(splits[best]) / 2:
         best = SPACES
-    if rivals := [NAMES[separator] for separator in shares if separator != best]:
+    rivals = [NAMES[separator] for separator in shares if separator != best]
+    if rivals and (best == SPACES or _regularity(_body(splits[best])) < 1):
         notes.append(
             f"Lines were split at each {NAMES[best]}, though some also hold a {rivals[0]}. "
             "If that is wrong, give --separator."
@@ -78,18 +80,16 @@ def _splits(sample: bytes) -> dict[str, Rows]:
     splits = {separator: Splitter(separator).split(sample, 1)[0] for separator in present}
     # Under a wrong separator, quotes do not enclose whole cells.
     strays = {
-        separator: cells.matches(rows.cells, '(?s)".*[^"]|[^"].*"').sum()
+        separator: cells.to_numpy(pc.count_substring(rows.cells, '"')).sum()
         for separator, rows in splits.items()
+        if len(rows)
     }
     least = min(strays.values(), default=0)
-    whole = Splitter("\x1f").split(sample, 1)[0]
-    if not cells.matches(whole.cells, '(?s).*".*').any() and b'"' in sample:
-        least = 0
     return {
-        separator: rows
-        for separator, rows in splits.items()
-        if len(rows) and strays[separator] <= least + len(rows) / 2
-    } or {",": whole}
+        separator: splits[separator]
+        for separator, count in strays.items()
+        if count <= least + len(splits[separator]) / 2
+    }
 
 
 def _body(rows: Rows) -> Ints:

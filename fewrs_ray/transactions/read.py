@@ -13,7 +13,7 @@ from fewrs_ray.core.errors import InputError, listed, quoted, require_choice
 from fewrs_ray.text import cells
 from fewrs_ray.text.delimited import Options, RowStream, stream_rows
 from fewrs_ray.text.files import is_path, open_file
-from fewrs_ray.text.headers import Clues
+from fewrs_ray.text.headers import MOST_COLUMNS, Clues
 from fewrs_ray.text.objects import (
     called,
     is_collection,
@@ -93,9 +93,11 @@ def _of_stream(stream: RowStream, options: Options, request: _Request, notes: li
         own_notes: list[str] = []
         if (sheet := _as_sheet(stream, options, request, own_notes)) is not None:
             layout = request.layout or _layout_of(sheet, request)
-            if layout != "baskets" or _left_out(sheet, request) or guess.has_slots(sheet.header):
+            if layout != "baskets" or _left_out(sheet, request):
                 notes += own_notes
                 return _of_sheet(sheet, replace(request, layout=layout), notes)
+            if guess.has_slots(sheet.header) and options.header is None:
+                options = replace(options, header=True)
         guess.require_items(stream.name, rows)
     return layouts.named_by_spmf(_of_lines(stream, rows, options, request, notes), stream.comments)
 
@@ -104,6 +106,10 @@ def _as_sheet(
     stream: RowStream, options: Options, request: _Request, notes: list[str]
 ) -> Sheet | None:
     """None where the rows differ in length, and nothing asks for columns."""
+    if stream.head.widths.max() > MOST_COLUMNS and request.layout is None:
+        return None
+    if options.header is None and guess.starts_with_names(stream.head):
+        options = replace(options, header=True)
     named = [str(name) for name in (request.transaction_column, request.item_column) if name]
     words = [*layouts.TRANSACTION_WORDS, *layouts.ITEM_WORDS, *named, *map(str, request.ignore)]
     # Among items a rare value is no sign of a header. Among yes and no it is.

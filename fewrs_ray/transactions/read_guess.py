@@ -26,6 +26,7 @@ from fewrs_ray.transactions.read_layouts import (
 _SAMPLE_ROWS = 2000
 _ENOUGH_ROWS = 10
 _FRACTION = r"[-+]?\d*[.,]\d*[1-9]\d*(?:[eE][-+]?\d+)?"
+_SERIAL = r"(?:[A-Za-z#]{1,12}[ _-]?)?\d+:?"
 _SLOT = re.compile(r"(?:items?|products?|articles?|v|x|col|column|unnamed|)(\d*)")
 
 
@@ -73,6 +74,17 @@ def names_slots(header: list[str]) -> bool:
 def has_slots(header: Sequence[str] | None) -> bool:
     """The first column may name the rows."""
     return header is not None and names_slots(list(header[1:] or header))
+
+
+def starts_with_names(rows: Rows) -> bool:
+    """A header that is no word above numbers: item codes above 0/1, or words above serial codes."""
+    first = rows.row(0)
+    if len(rows) < 4 or np.any(rows.widths != len(first)) or len(set(first)) < len(first):
+        return False
+    if len(first) == 2:
+        is_serial = cells.matches(rows.column(0), _SERIAL)
+        return bool(is_serial[1:].all() and not any(map(re.compile(r".*\d").fullmatch, first)))
+    return len(first) > 2 and bool(cells.matches(rows.cells[len(first) :][:10_000], "[01]").all())
 
 
 def ends_in_marks(rows: Rows) -> bool:
@@ -129,8 +141,8 @@ def _is_long(sheet: Sheet, columns: list[pa.Array]) -> bool:
     is_apart = cells.positions_in(items, distinct).max() < 0
     if are_ids and are_names and is_apart and not cells.matches(items, r"\D{0,12}\d+").all():
         return True
-    in_runs = np.all(np.diff(codes) >= 0) and len(distinct) >= _ENOUGH_ROWS
-    if in_runs and are_ids:
+    is_coded = is_apart and len(distinct) > 2 and not cells.matches(keys, r"\d+").any()
+    if are_ids and np.all(np.diff(codes) >= 0) and (len(distinct) >= _ENOUGH_ROWS or is_coded):
         raise InputError(
             f"{sheet.place(0)}: each row may be a transaction and an item, or a basket of two "
             "items. Give --layout long or --layout baskets."
@@ -204,6 +216,12 @@ def require_items(name: str, rows: Rows) -> None:
     place = f"{name}, line {rows.lines[0]}"
     if np.mean(cells.matches(sample, _FRACTION)) > 0.5:
         raise not_baskets(place, "most values are fractions")
+    is_mark = cells.matches(rows.cells, "[01]") if rows.widths.max() > 2 else np.zeros(1, bool)
+    if np.mean(is_mark) > 0.5 and np.any(rows.count(is_mark) > 2):
+        raise InputError(
+            f"{place}: most values are 0 or 1, yet this is not a table of 0/1 with rows of equal "
+            "length. Give --layout one-hot or --layout baskets."
+        )
     first = " ".join(rows.row(0))
     if re.fullmatch(r"[\d ]+ -1 -2|[-\d ]+ -1 -2|[\d ]+:[\d.]+:[\d. ]+", first[:10_000]):
         raise InputError(
@@ -252,6 +270,8 @@ def count_lines_above(rows: Rows, header: bool | None, notes: list[str]) -> int:
 def _is_header(row: list[str]) -> bool:
     words = [cells.plain(cell) for cell in row]
     slots = row[1:] if words[0] in TRANSACTION_WORDS and len(row) > 1 else row
+    if len(row) > 1 and row == [f"V{number + 1}" for number in range(len(row))]:  # as R writes
+        return True
     is_worded = all(word.startswith(("item", "product")) for word in words[-len(slots) :])
     return is_worded and names_slots(slots) and (len(row) > 1 or not words[0][-1].isdigit())
 
@@ -261,7 +281,7 @@ def has_row_names(rows: Rows) -> bool:
     first = rows.column(0)
     if len(rows) < 4 or rows.widths.min() < 2 or len(first.unique()) < len(rows):
         return False
-    if not cells.matches(first, r"(?:[A-Za-z#]{1,12}[ _-]?)?\d+:?").all():
+    if not cells.matches(first, _SERIAL).all():
         return False
-    is_serial = cells.matches(rows.cells, r"(?:[A-Za-z#]{1,12}[ _-]?)?\d+:?")
+    is_serial = cells.matches(rows.cells, _SERIAL)
     return bool(np.count_nonzero(is_serial) < len(rows) + (len(is_serial) - len(rows)) / 2)

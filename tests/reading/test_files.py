@@ -84,6 +84,12 @@ def test_unpacked_size_is_limited(saved, packing):
         read_graph(path)
 
 
+def test_a_bomb_is_refused_before_it_is_parsed(saved):
+    path = saved(gzip.compress(b"1 2\n" * 1_500_000 + b"short\n" + b"1 2\n" * 4_000_000))
+    with reading_limits(Limits(20_000_000)), pytest.raises(InputError, match="limit of 20"):
+        read_graph(path)
+
+
 @pytest.mark.parametrize(
     "content",
     [

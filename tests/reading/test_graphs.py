@@ -26,6 +26,8 @@ MATRIX = nx.to_numpy_array(nx.Graph(PAIRS))
         "#source target\n0 1\n0 2\n#5 6\n1 2\n2 3\n",
         "% sym unweighted\n% 4 4 4\n0 1 \n0\t2\n1  2\n 2 3\n",
         "My network\nsource target\n" + LIST,
+        "0 -> 1\n0 -> 2\n1 -> 2\n2 -> 3\n",
+        "0 1 # a remark\n0 2\n1 2\n2 3\n",
         "My network\n\n" + LIST,
         "Id,Type,Target,Source\n7,Undirected,1,0\n8,Undirected,2,0\n9,Undirected,2,1\n10,Undirected,3,2",
         ",0,1\n0,0,1\n1,0,2\n2,1,2\n3,2,3\n",
@@ -130,6 +132,7 @@ def test_odd_colour_names_are_colours(saved):
 def test_names_stay_as_they_are_spelled(saved):
     assert edges_of(read_graph(saved("007 7\n7 -7\n"))) == [("-7", "7"), ("007", "7")]
     assert edges_of(read_graph(saved("#a #b\n# a remark\n#b c\n"))) == [("#a", "#b"), ("#b", "c")]
+    assert edges_of(read_graph(saved("#a long remark\na b\nb c\n"))) == [("a", "b"), ("b", "c")]
     assert edges_of(read_graph(saved("u v\nv w\n"))) == [("u", "v"), ("v", "w")]
     assert edges_of(read_graph(saved("hub 1\n1 2\n2 3\n3 4\n"), header=False))[1] == ("1", "hub")
 

@@ -36,6 +36,7 @@ def assert_clean(table):
         "sex,mass,y\n,(kg),\n" + BODY,
         "# sex,mass,y\n" + BODY,
         "sep=;\n" + CLEAN.replace(",", ";"),
+        CLEAN.replace("f,,0", "sex,mass,y\nf,,0"),
         CLEAN + "Total,8,2\n",
         CLEAN.replace("\n", ",\n"),
         "sex,mass,y\n" + BODY.replace("\n", ",\n"),
@@ -135,6 +136,10 @@ def test_a_header_above_categories_is_detected(saved):
     assert read_table(saved(body), target="3", positive="p").summary()["rows"] == 12
     table = read_table(saved("hue,size,class\n" + body), target="3", positive="p")
     assert table.columns.column_names == ["hue", "size"]
+
+
+def test_a_target_may_be_named_as_one_of_its_values(saved):
+    assert read_table(saved("y,x\ny,1\nn,2\ny,2\n"), target="y").target.tolist() == [1, 0, 1]
 
 
 def test_identifiers_are_left_out_unless_kept():

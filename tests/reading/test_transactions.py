@@ -25,6 +25,8 @@ ARFF = "@relation r\n@attribute tea {0,1}\n@attribute jam {0,1}\n@attribute oat 
         "tea,jam,oat\ntea,,\njam,,\noat,tea,\n",
         "tea jam oat tea\ntea\njam\noat tea\n",
         "Item 1,Item 2,Item 3\ntea,jam,oat\ntea\njam\noat,tea\n",
+        "V1,V2,V3\ntea,jam,oat\ntea,,\njam,,\noat,tea,\n",
+        "who,food\nC1,tea\nC1,jam\nC1,oat\nC2,tea\nC3,jam\nC4,oat\nC4,tea\n",
         "items\ntea,jam,oat\ntea\njam\noat,tea\n",
         "T1,tea,jam,oat\nT2,tea\nT3,jam\nT4,oat,tea\n",
         "1,tea,jam,oat\n2,tea,,\n3,jam,,\n4,oat,tea,\n",
@@ -119,6 +121,16 @@ def test_quantities_count_once(saved, layout):
     assert baskets_of(data) == [{"tea"}, {"jam"}, {"tea", "jam"}]
 
 
+def test_a_count_before_each_basket_is_no_item(saved):
+    path = saved("Item(s),Item 1,Item 2\n" + "2,tea,jam\n1,oat,\n" * 6)
+    assert baskets_of(read_transactions(path)) == [{"tea", "jam"}, {"oat"}] * 6
+
+
+def test_one_hot_columns_may_be_named_by_numbers(saved):
+    data = read_transactions(saved("101,205,333\n1,0,1\n0,1,1\n0,0,1\n"))
+    assert baskets_of(data) == [{"101", "333"}, {"205", "333"}, {"333"}]
+
+
 def test_memory_follows_the_ones(saved):
     path = saved("".join(f"i{n}\n" for n in range(200_000)))
     tracemalloc.start()
@@ -162,6 +174,8 @@ def test_named_columns(saved):
         ("age,height\n31,170\n45,182\n27,165\n", {}, "table of measurements"),
         ("name,age\nAnn,31\nBo,45\nCy,27\n", {}, "table of measurements"),
         ("sex,smokes,town\n" + "m,yes,Rome\nf,no,Oslo\nf,yes,Rome\n" * 9, {}, "table of"),
+        ("a,b,c\n1,1,1\n0,1\n1,0,0\n", {}, "--layout one-hot"),
+        ("T1,I1\nT1,I2\nT2,I1\nT3,I3\n", {}, "--layout long"),
         ("1 2 -1 3 -1 -2\n1 -1 -2\n", {}, "sequences"),
         ("a,b\n1,0\n-1,1\n", {"layout": "one-hot"}, "line 3: '-1' in column 'a'"),
         ("order,item\n1,a\n,b\n", {}, "line 3: column 'order' names no transaction"),
