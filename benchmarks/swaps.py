@@ -70,10 +70,8 @@ def igraph_seconds(edges: Int32s, n_nodes: int) -> float:
     graph = igraph.Graph(n_nodes, edges)
     repeats = ROUNDS if len(edges) <= ATTEMPTS else 1
     attempts = max(ATTEMPTS, len(edges) // 2)
-    short, long = (
-        best_seconds(partial(graph.rewire, n), repeats) for n in (attempts, 2 * attempts)
-    )
-    return (long - short) * ATTEMPTS / attempts
+    fixed, total = (best_seconds(partial(graph.rewire, n), repeats) for n in (1, attempts))
+    return (total - fixed) * ATTEMPTS / attempts
 
 
 def alternately(works: dict[str, Work]) -> dict[str, float]:
@@ -176,7 +174,7 @@ def compare_large() -> None:
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--large", action="store_true", help="needs about 8 GB")
+    parser.add_argument("--large", action="store_true", help="needs about 9 GB")
     use_one_core()
     if parser.parse_args().large:
         compare_large()
