@@ -36,8 +36,7 @@ def describe(app: FastAPI, *, needs_token: bool) -> Schema:
     schemas = document["components"]["schemas"]
     for unused in ("HTTPValidationError", "ValidationError"):
         schemas.pop(unused, None)
-    schemas |= {"ProblemView": ProblemView.model_json_schema(), "Job": _job()}
-    schemas |= _one_of("Upload", {kind: _upload(kind) for kind in catalogue.KINDS} | _arrow())
+    schemas |= {"ProblemView": ProblemView.model_json_schema(), "Job": _job(), "Upload": _upload()}
     for role in ("null", "statistic"):
         schemas |= _one_of(role.title(), _components(role))
     if needs_token:
@@ -79,21 +78,24 @@ def _components(role: str) -> dict[str, Schema]:
     }
 
 
-def _upload(kind: str) -> Schema:
-    leading = {
-        "kind": {"const": kind},
+def _upload() -> Schema:
+    """One flat object, since tools that fill in forms cannot follow a choice among schemas."""
+    labelled = " or ".join(filter(takes_labels, catalogue.KINDS))
+    fields: Schema = {
+        "kind": _text("What the file holds.") | {"enum": list(catalogue.KINDS)},
         "file": _file("The data."),
+        "labels": _file(f"Each node's label. For {labelled} data."),
         "path": _text("In place of file: one under the service's --data-folder."),
+        "labels_path": _text("In place of labels: a file under --data-folder."),
+        "arrow": _file("In place of all else: a data set as `fewrs_ray.Client` sends it."),
     }
-    if takes_labels(kind):
-        leading["labels"] = _file("Each node's label.")
-        leading["labels_path"] = _text("In place of labels: a file under --data-folder.")
-    return _object(f"A file of {kind} data.", leading, reader_options(kind), "kind")
-
-
-def _arrow() -> dict[str, Schema]:
-    about = "A data set that was read already, as `fewrs_ray.Client` sends it."
-    return {"arrow": _object(about, {"arrow": _file("Its Arrow file.")}, {}, "arrow")}
+    for kind in catalogue.KINDS:
+        for name, option in reader_options(kind).items():
+            takers = " or ".join(k for k in catalogue.KINDS if name in reader_options(k))
+            use = f"{'Required for' if option.required else 'For'} {takers} data."
+            about = f"{option.schema.get('description', '')} {use}".strip()
+            fields[name] = option.schema | {"description": about}
+    return _object("A file, and how to read it.", fields, {})
 
 
 def _object(about: str, leading: Schema, options: Mapping[str, Option], *required: str) -> Schema:
