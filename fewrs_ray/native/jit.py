@@ -29,6 +29,11 @@ def kernel(function: _Function) -> _Function:
         compiled = numba.njit(cache=bool(folder), no_cfunc_wrapper=True, **_OPTIONS)(function)
     finally:
         numba.config.CACHE_DIR = users_folder
+    # Before loading a cached function Numba sets up its whole compiler, SciPy's BLAS included,
+    # which takes half a second. A kernel that uses no runtime needs none of that.
+    stored = getattr(compiled, "_cache", None)
+    if stored is not None and hasattr(stored, "_load_overload"):
+        stored.load_overload = stored._load_overload
     return cast(_Function, compiled)
 
 
