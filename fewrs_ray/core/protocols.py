@@ -142,9 +142,8 @@ class Component:
     """The kind of data that it takes; None for any."""
 
     def to_dict(self) -> dict[str, Any]:
-        described: Any = self
-        options = dataclasses.asdict(described) if dataclasses.is_dataclass(described) else {}
-        return {"name": self.name, **options}
+        fields = dataclasses.fields(self) if dataclasses.is_dataclass(self) else ()
+        return {"name": self.name} | {option.name: getattr(self, option.name) for option in fields}
 
     def describe(self) -> str:
         """A phrase for reports: what a null preserves, or what a statistic measures."""
