@@ -117,7 +117,8 @@ class _Sample:
 
     def is_units(self, index: int) -> bool:
         row = self.rows[index]
-        if any(cell and counts[cell] > 1 for cell, counts in zip(row, self.counts, strict=False)):
+        others = self.rows[index + 1 :]
+        if any(a and a == b for other in others for a, b in zip(row, other, strict=False)):
             return False
         if any(self.numeric) and all(re.fullmatch(r"-?|\(.+\)|\[.+\]", cell) for cell in row):
             return True

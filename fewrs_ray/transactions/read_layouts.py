@@ -88,9 +88,11 @@ def of_long(sheet: Sheet, transaction: int | None, item: int, notes: list[str]) 
         rows, distinct = cells.encode(keys)
         n_rows = len(distinct)
     column = sheet.column(item)
+    # A cell may hold a whole basket, unless the header says that it is one item.
+    may_be_baskets = n_rows == sheet.n_rows and sheet.names[item].lower() != "item"
     if is_list(column):
         ones = of_lists(column)
-    elif n_rows == sheet.n_rows and (baskets := split_cells(sheet.text(item), notes)):
+    elif may_be_baskets and (baskets := split_cells(sheet.text(item), notes)):
         ones = baskets
     else:
         return Ones(n_rows, rows, *cells.encode(sheet.text(item)))

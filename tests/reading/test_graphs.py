@@ -28,6 +28,7 @@ MATRIX = nx.to_numpy_array(nx.Graph(PAIRS))
         "My network\nsource target\n" + LIST,
         "0 -> 1\n0 -> 2\n1 -> 2\n2 -> 3\n",
         "0 1 # a remark\n0 2\n1 2\n2 3\n",
+        "source target\n- -\n" + LIST,
         "My network\n\n" + LIST,
         "Id,Type,Target,Source\n7,Undirected,1,0\n8,Undirected,2,0\n9,Undirected,2,1\n10,Undirected,3,2",
         ",0,1\n0,0,1\n1,0,2\n2,1,2\n3,2,3\n",

@@ -131,6 +131,11 @@ def test_one_hot_columns_may_be_named_by_numbers(saved):
     assert baskets_of(data) == [{"101", "333"}, {"205", "333"}, {"333"}]
 
 
+def test_a_cell_under_the_name_item_is_one_item(saved):
+    data = read_transactions(saved('transaction,item\n1,"a,b"\n2,c\n'))
+    assert baskets_of(data) == [{"a,b"}, {"c"}]
+
+
 def test_memory_follows_the_ones(saved):
     path = saved("".join(f"i{n}\n" for n in range(200_000)))
     tracemalloc.start()
