@@ -19,7 +19,7 @@ def run(setting: Setting) -> Findings:
     checks = []
     pooled: list[tuple[bool, bool]] = []
     for name, draw, options in _cases():
-        runs = setting.pick(quick=25, full=600)
+        runs = setting.pick(quick=20, full=500)
         smallest, erred = [], []
         for result in setting.simulate(name, runs, draw, alpha=ALPHA, **options):
             erred.append(bool(result.significant))

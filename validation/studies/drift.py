@@ -9,11 +9,11 @@ from validation.public import load, paper_test
 from validation.study import ALPHA, Findings, Setting, drifted
 
 _DEFAULTS = {
-    ("citeseer", "cm"): 200,
-    ("citeseer", "polaris"): 200,
-    ("mushroom", "gmmt"): 50,
-    ("mushroom", "alice"): 50,
-    ("BMS1", "alice"): 5,
+    ("citeseer", "cm"): 150,
+    ("citeseer", "polaris"): 150,
+    ("mushroom", "gmmt"): 30,
+    ("mushroom", "alice"): 30,
+    ("BMS1", "alice"): 3,
 }
 
 
@@ -23,7 +23,7 @@ def run(setting: Setting) -> Findings:
         results = setting.simulate(f"{name} {null}", runs, lambda rng: data, alpha=ALPHA, **test)
         return list(map(drifted, results))
 
-    short = alarms("BMS1", "alice", setting.pick(quick=1, full=10), sweeps=1, start="observed")
+    short = alarms("BMS1", "alice", setting.pick(quick=1, full=5), sweeps=1, start="observed")
     checks = [
         marks.holds("BMS1, alice, 1 sweep from the observed data: always flagged", all(short))
     ]

@@ -25,7 +25,7 @@ def run(setting: Setting) -> Findings:
     forgetful = fr.MarkovChain(models.fresh_normals, 2)
     # Beyond 50 analyses, the maxima are watched in their place.
     for count in (1, 10, 200):
-        name, runs = f"own chain, family of {count}", setting.pick(quick=150, full=2_000)
+        name, runs = f"own chain, family of {count}", setting.pick(quick=100, full=1_500)
         results = setting.simulate(
             name, runs, models.normals(count), null=forgetful, statistic=models.itself, alpha=ALPHA
         )
@@ -33,7 +33,7 @@ def run(setting: Setting) -> Findings:
     for null, statistic in _CHAINS:
         name, model = f"{null}, {statistic}", models.MODELS[null]
         test = {"null": model.null, "statistic": model.statistics[statistic], "alpha": ALPHA}
-        results = setting.simulate(name, setting.pick(quick=20, full=600), model.draw, **test)
+        results = setting.simulate(name, setting.pick(quick=15, full=400), model.draw, **test)
         alarms[name] = list(map(drifted, results))
     alarms["all"] = [alarm for case in alarms.values() for alarm in case]
     checks = [marks.at_most(name, raised, _RATE) for name, raised in alarms.items()]

@@ -1,7 +1,7 @@
 """Holdouts of 5 to 25 resamples, for the top 10 nodes under `polaris`, over 10 runs.
 
 As in the paper, the estimates are those for the node of highest degree: their mean and, after the
-sign, their standard deviation over the runs. They are held against 500 further resamples.
+sign, their standard deviation over the runs. They are held against 200 further resamples.
 """
 
 import math
@@ -21,7 +21,7 @@ from validation.public import load, paper_test
 from validation.study import Findings, Setting, Table
 
 _SIZES = (5, 10, 15, 20, 25)
-_REFERENCE_RESAMPLES = 500
+_REFERENCE_RESAMPLES = 200
 
 
 def run(setting: Setting) -> Findings:

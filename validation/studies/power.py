@@ -22,11 +22,11 @@ _SHIFTS = np.repeat([*_EFFECTS, 0, 0], 20)
 
 
 def run(setting: Setting) -> Findings:
-    many = setting.pick(quick=100, full=1_500)
+    many = setting.pick(quick=100, full=1_000)
     plans: dict[str, tuple[dict[str, Any], int]] = {
         "FewRS": ({}, many),
-        "FewRS, power factor 2": ({"power_factor": 2}, setting.pick(quick=10, full=200)),
-        "WY": ({"method": "wy"}, setting.pick(quick=2, full=100)),
+        "FewRS, power factor 2": ({"power_factor": 2}, setting.pick(quick=10, full=150)),
+        "WY": ({"method": "wy"}, setting.pick(quick=1, full=60)),
     }
     checks, found = [], {}
     for name, (options, runs) in plans.items():

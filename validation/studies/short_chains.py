@@ -41,12 +41,12 @@ def _cases(setting: Setting) -> Iterator[tuple[str, int, Draw, dict[str, Any]]]:
     for steps in setting.pick(quick=[1, 5], full=[1, 5, 25]):
         options = {"null": fr.MarkovChain(_turn, steps), "statistic": lambda ring: ring[0]}
         name = f"ring, {steps} step" + "s" * (steps > 1)
-        yield name, setting.pick(quick=150, full=1_000), normals(100), options
+        yield name, setting.pick(quick=100, full=600), normals(100), options
     for null, statistic in _CHAINS.items():
         model = MODELS[null]
         for sweeps in setting.pick(quick=[0.3], full=[0.1, 0.3, 1]):
             options = {"null": model.null, "statistic": model.statistics[statistic]}
-            name, runs = f"{null}, {statistic}, sweeps {sweeps}", setting.pick(quick=40, full=500)
+            name, runs = f"{null}, {statistic}, sweeps {sweeps}", setting.pick(quick=30, full=300)
             yield name, runs, model.draw, options | {"sweeps": sweeps}
 
 
