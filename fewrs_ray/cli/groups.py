@@ -17,21 +17,22 @@ class OptionGroup:
 def with_option_groups(command: Callable[..., None]) -> Callable[..., None]:
     """Show each group among the command's parameters as its separate options."""
     groups: dict[str, Any] = {}
-    flat: list[inspect.Parameter] = []
-    for parameter in inspect.signature(command).parameters.values():
+    flat: dict[str, inspect.Parameter] = {}
+    parameters = inspect.signature(command).parameters
+    for parameter in parameters.values():
         if dataclasses.is_dataclass(parameter.annotation):
             groups[parameter.name] = parameter.annotation
-            flat += inspect.signature(groups[parameter.name]).parameters.values()
+            flat |= inspect.signature(groups[parameter.name]).parameters
         else:
-            flat.append(parameter)
+            flat[parameter.name] = parameter
 
     @functools.wraps(command)
     def regrouping(**values: Any) -> None:
         for name, group in groups.items():
-            values[name] = group(**{field: values.pop(field) for field in group.__match_args__})
-        command(**values)
+            values[name] = group(**{field: values[field] for field in group.__match_args__})
+        command(**{name: values[name] for name in parameters})
 
-    by_keyword = [parameter.replace(kind=inspect.Parameter.KEYWORD_ONLY) for parameter in flat]
+    by_keyword = [each.replace(kind=inspect.Parameter.KEYWORD_ONLY) for each in flat.values()]
     regrouping.__signature__ = inspect.Signature(by_keyword)  # type: ignore[attr-defined]
-    regrouping.__annotations__ = {parameter.name: parameter.annotation for parameter in flat}
+    regrouping.__annotations__ = {name: each.annotation for name, each in flat.items()}
     return regrouping

@@ -8,6 +8,8 @@ from fewrs_ray.cli.groups import OptionGroup
 from fewrs_ray.cli.options import flag, option
 from fewrs_ray.core.errors import InputError
 
+Ignored = Annotated[list[str] | None, option("COLUMNS", "Leave out: names, numbers, or 52-56.")]
+
 
 @dataclass
 class TextReading(OptionGroup):
@@ -45,6 +47,7 @@ class TransactionReading(OptionGroup):
     layout: Annotated[str | None, option("baskets|long|one-hot", "[detected]")] = None
     transaction_column: Annotated[str | None, option("NAME", "Names the transactions.")] = None
     item_column: Annotated[str | None, option("NAME", "Names the items, in long form.")] = None
+    ignore: Ignored = None
 
 
 @dataclass
@@ -53,9 +56,7 @@ class TableReading(OptionGroup):
     positive: Annotated[
         str | None, option("VALUE", "What counts as yes: a value, or a rule such as '>=9'.")
     ] = None
-    ignore: Annotated[
-        list[str] | None, option("COLUMNS", "Leave these out: names, numbers, or 52-56.")
-    ] = None
+    ignore: Ignored = None
     keep: Annotated[
         list[str] | None, option("COLUMNS", "Use these although they look like identifiers.")
     ] = None

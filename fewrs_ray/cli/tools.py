@@ -108,7 +108,7 @@ def inspect(
 
 def _options_for(kind: str, by_kind: dict[str, dict[str, Any]]) -> dict[str, Any]:
     for other, given in by_kind.items():
-        if other != kind and given:
-            name = next(iter(given)).replace("_", "-")
-            raise InputError(f"--{name} is for {other} data, and this null takes {kind} data.")
+        for name in given.keys() - by_kind[kind].keys():
+            flag = name.replace("_", "-")
+            raise InputError(f"--{flag} is for {other} data, and this null takes {kind} data.")
     return require_target(by_kind[kind]) if kind == "table" else by_kind[kind]
