@@ -147,7 +147,7 @@ class Client:
                 raise _error(status["error"]["status"], status["error"]["detail"])
             if status["state"] == "cancelled":
                 raise Cancelled(f"The job {job} was cancelled.")
-            time.sleep(pause := min(1.3 * pause, 0.5))
+            time.sleep(pause := min(1.5 * pause, 0.5))
 
     def resamples(self, job: str, *, holdout: bool = False) -> "pa.Table":
         """One row for each resample of a job that succeeded, then the holdout if asked for."""
