@@ -81,6 +81,9 @@ class Sampler:
     task_bytes: int = 0
     """The most memory that one resample needs, beyond what tasks share."""
 
+    scratch_bytes: int = 0
+    """The part of that which is free again by the time that the resample is evaluated."""
+
 
 class ExactSampler(Sampler, ABC):
     @abstractmethod

@@ -10,15 +10,19 @@ from fewrs_ray.core.seeds import Role
 from fewrs_ray.driver import tasks
 from fewrs_ray.store.ledger import Ledger, RunHeader
 
-_SHAPES_THE_RESAMPLES = ("null", "statistic", "seed", "sweeps", "start")
 _REDRAWN = 3
+
+
+def shaping_options(searched: bool) -> list[str]:
+    """The parts of a spec on which stored values depend. A search stores one side's maxima."""
+    return ["null", "statistic", "seed", "sweeps", "start"] + ["alternative"] * searched
 
 
 def require_same_test(stored: RunHeader, asked: RunHeader) -> None:
     # The hash of any other object is that of its pickle, which two equal objects need not share.
     if stored.kind != asked.kind or (asked.kind and stored.data_hash != asked.data_hash):
         raise _refusal("was made from other data")
-    for name in _SHAPES_THE_RESAMPLES + (("alternative",) if asked.searched else ()):
+    for name in shaping_options(asked.searched):
         before, now = (json.dumps(run.spec[name], sort_keys=True) for run in (stored, asked))
         if before != now:
             raise _refusal(f"has {name} {before}, and this one has {now}")

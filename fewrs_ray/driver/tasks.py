@@ -69,7 +69,8 @@ class Workload:
 
     @property
     def task_bytes(self) -> int:
-        return self.resampler.sampler.task_bytes + self.evaluator.task_bytes
+        sampler = self.resampler.sampler
+        return sampler.task_bytes + max(0, self.evaluator.task_bytes - sampler.scratch_bytes)
 
 
 def observe(work: Workload, tick: Tick) -> Observed:

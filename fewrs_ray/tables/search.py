@@ -48,7 +48,9 @@ class Search:
         to_count = 2 * n_rows + max(2 * n_rows, min(8 * n_rows, _INDEX_BUFFER_BYTES))
         if language.unit_starts is not None:
             to_count += 3 * n_rows + 12 * n_units
-        self.task_bytes = 8 * sum(map(math.prod, self.shapes.values())) + to_count + _HEADER_BYTES
+        selection = 8 * math.prod(self.shapes["selection"])
+        to_walk = 8 * sum(map(math.prod, self.shapes.values()))
+        self.task_bytes = max(selection + to_count, to_walk) + _HEADER_BYTES
 
     def best(self, target: Flags, tick: Tick) -> int:
         walk = self._start(target, floor=1, room=0)
@@ -92,21 +94,23 @@ class Search:
         """A walk whose first step selects every row. It can hold at least `room` hits."""
         n_conditions, hit_fields = self.shapes["hits"]
         shapes = {**self.shapes, "hits": (n_conditions + room, hit_fields)}
-        walk = kernels.Walk(
-            **{
-                name: aligned_words(math.prod(shape)).reshape(shape)
-                for name, shape in shapes.items()
-            }
-        )
+
+        def zeros(shape: tuple[int, ...]) -> Ints:
+            return aligned_words(math.prod(shape)).reshape(shape)
+
+        # Selecting comes first, so that its scratch is freed before the rest is taken.
+        selection = zeros(shapes.pop("selection"))
+        positive_words = self._select(target, selection)
+        negative_words = self._select(~target, selection[positive_words:])
+        walk = kernels.Walk(selection=selection, **{name: zeros(shapes[name]) for name in shapes})
         walk.progress[kernels.FLOOR] = floor
         walk.levels[:, kernels.START] = self.starts[:-1]
         walk.candidates[0, :, kernels.CONDITION] = np.arange(n_conditions + 1)
         walk.candidates[0, -1, kernels.ESTIMATE] = floor
         root = walk.levels[0]
         root[kernels.CURRENT], root[kernels.CANDIDATES] = n_conditions - 1, n_conditions + 1
-
-        root[kernels.POSITIVE_WORDS] = split = self._select(target, walk.selection)
-        root[kernels.WORDS] = split + self._select(~target, walk.selection[split:])
+        root[kernels.POSITIVE_WORDS] = positive_words
+        root[kernels.WORDS] = positive_words + negative_words
         return walk
 
     def _select(self, rows: Flags, selection: Ints) -> int:

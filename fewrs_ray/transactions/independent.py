@@ -15,6 +15,7 @@ class ColumnShuffler(ExactSampler):
     def __init__(self, data: Transactions) -> None:
         self.data, self.supports = data, data.supports
         self.task_bytes = SMALL_BYTES + 8 * len(data.items) + 12 * data.n_rows
+        self.scratch_bytes = 4 * (len(data.items) + data.n_rows)
 
     def draw(self, rng: np.random.Generator) -> Transactions:
         n_rows, n_ones = self.data.n_rows, len(self.data.items)
