@@ -34,6 +34,7 @@ _BUILT_IN = {
         "subgroups": "fewrs_ray.tables.statistics:Subgroups",
     },
 }
+_HOW_TO_NAME = {"null": "Say what counts as chance with --null:", "statistic": "Choose from"}
 
 
 def dataset_type(kind: str) -> type[Dataset]:
@@ -64,6 +65,8 @@ def build(role: str, description: Mapping[str, Any], kind: str | None = None) ->
     component = pkgutil.resolve_name(built_in) if built_in else components(role).get(name)
     if component is None or (kind and component.kind not in (kind, None)):
         fitting = [n for n, c in components(role).items() if not kind or c.kind in (kind, None)]
+        if not name:
+            raise InputError(f"No {role} is named. {_HOW_TO_NAME[role]} {listed(fitting)}.")
         if component is None:
             raise unknown(role, name, fitting)
         raise InputError(

@@ -182,13 +182,24 @@ def _call(role: str, function: Callable[..., Any], *arguments: Any) -> Any:
     except Exception as error:
         frames = traceback.extract_tb(error.__traceback__)[1:]
         place = f" at {frames[0].filename}, line {frames[0].lineno}" if frames else ""
-        remedy = "Copy an array before changing it." if "read-only" in str(error) else "Mend it."
+        remedy = _remedy(role, error, arguments[0], never_entered=not frames)
         raise InputError(
             f"Your {role} raised {type(error).__name__}{place}: {quoted(error, 300)}. {remedy}"
         ) from error
     if returned is None:
         raise InputError(f"Your {role} returned None. Return its result, even if made in place.")
     return returned
+
+
+def _remedy(role: str, error: Exception, data: Any, *, never_entered: bool) -> str:
+    if "read-only" in str(error):
+        return "Copy an array before changing it."
+    if isinstance(data, Dataset) and isinstance(error, AttributeError):
+        kind = type(data).__name__
+        return f"It is given a fewrs_ray.{kind}: help(fewrs_ray.{kind}) shows what that has."
+    if never_entered and isinstance(error, TypeError):
+        return f"It must take ({'data' if role == 'statistic' else 'data, rng'})."
+    return "It must work on the data and on every resample."
 
 
 def _keyed(returned: Any) -> Any:

@@ -13,7 +13,9 @@ from fewrs_ray.cli.options import (
     argument,
     described,
     flag,
+    number,
     option,
+    whole,
 )
 from fewrs_ray.cli.reading import (
     GraphReading,
@@ -28,9 +30,9 @@ from fewrs_ray.core.errors import InputError
 def graph(
     edges: Annotated[Path, argument("EDGES", "An edge list, or a GML, GraphML or .mtx file.")],
     *,
-    null: Annotated[str, option("cm|polaris", "Keep degrees; or those and colour-pair counts.")],
+    null: Annotated[str, option("cm|polaris", "Keep degrees; or colour-pair counts too.")] = "",
     simple: Simple = False,
-    top_nodes: Annotated[int | None, option("K", "Test each of the K best-linked nodes.")] = None,
+    top_nodes: Annotated[int | None, whole("K", "Test each of the K best-linked nodes.")] = None,
     reading: GraphReading,
     text: TextReading,
     planning: Planning,
@@ -51,15 +53,15 @@ def graph(
 def itemsets(
     file: Annotated[Path, argument("FILE", "Baskets, (transaction, item) pairs or a 0/1 table.")],
     *,
-    null: Annotated[str, option("gmmt|alice|independent", "Which margins to keep.")],
+    null: Annotated[str, option("gmmt|alice|independent", "Which margins to keep.")] = "",
     min_support: Annotated[
-        float | None, option("FRACTION", "The share of rows that makes an itemset frequent.")
+        float | None, number("FRACTION", "The share of rows that makes an itemset frequent.")
     ] = None,
-    min_count: Annotated[int | None, option("N", "The same as a number of rows.")] = None,
+    min_count: Annotated[int | None, whole("N", "The same as a number of rows.")] = None,
     by_size: Annotated[bool, flag("--by-size", "Test the count of each size, 1 to 10.")] = False,
     each: Annotated[bool, flag("--each", "Find which itemsets are significant.")] = False,
-    top: Annotated[int | None, option("K", "The most itemsets that --each lists. [100]")] = None,
-    budget: Annotated[int | None, option("STEPS", "The most work for mining once.")] = None,
+    top: Annotated[int | None, whole("K", "The most itemsets that --each lists. [100]")] = None,
+    budget: Annotated[int | None, whole("STEPS", "The most work for mining once.")] = None,
     reading: TransactionReading,
     text: TextReading,
     planning: Planning,
@@ -92,9 +94,9 @@ def subgroups(
     file: Annotated[Path, argument("FILE", "A table: CSV, Parquet, Excel or ARFF.")],
     *,
     reading: TableReading,
-    depth: Annotated[int | None, option("Z", "The most conditions in a subgroup. [2]")] = None,
-    cuts: Annotated[int | None, option("N", "Quantiles at which numbers are cut. [4]")] = None,
-    top: Annotated[int | None, option("K", "The most subgroups to list. [100]")] = None,
+    depth: Annotated[int | None, whole("Z", "The most conditions in a subgroup. [2]")] = None,
+    cuts: Annotated[int | None, whole("N", "Quantiles at which numbers are cut. [4]")] = None,
+    top: Annotated[int | None, whole("K", "The most subgroups to list. [100]")] = None,
     all_variants: Annotated[
         bool, flag("--all-variants", "List every description of the same rows.")
     ] = False,

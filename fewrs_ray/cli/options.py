@@ -1,5 +1,6 @@
 """The options that several commands share."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated, Any
@@ -10,8 +11,26 @@ from fewrs_ray.cli.groups import OptionGroup
 from fewrs_ray.core.errors import InputError, quoted
 
 
-def option(metavar: str, text: str, *names: str) -> Any:
-    return typer.Option(*names, metavar=metavar, help=text, show_default=False)
+def option(metavar: str, text: str, *names: str, parser: Any = None) -> Any:
+    return typer.Option(*names, metavar=metavar, help=text, show_default=False, parser=parser)
+
+
+def number(metavar: str, text: str, *names: str) -> Any:
+    return option(metavar, text, *names, parser=_parser(float, "a number such as 0.05"))
+
+
+def whole(metavar: str, text: str, *names: str) -> Any:
+    return option(metavar, text, *names, parser=_parser(int, "a whole number such as 100"))
+
+
+def _parser(convert: Callable[[str], float], wanted: str) -> Callable[[str], float]:
+    def parse(text: str) -> float:
+        try:
+            return convert(text)
+        except ValueError:
+            raise typer.BadParameter(f"write {wanted}, not {quoted(text)}.") from None
+
+    return parse
 
 
 def flag(name: str, text: str) -> Any:
@@ -33,13 +52,13 @@ Simple = Annotated[bool, flag("--simple", "Resample graphs with no loop or repea
 
 @dataclass
 class Planning(OptionGroup):
-    alpha: Annotated[float | None, option("A", "The family-wise error rate. [0.05]")] = None
+    alpha: Annotated[float | None, number("A", "The family-wise error rate. [0.05]")] = None
     method: Annotated[str | None, option("fewrs|wy", "FewRS, or Westfall-Young. [fewrs]")] = None
     n_resamples: Annotated[
-        int | None, option("M", "How many to draw. [fewrs: the fewest; wy: 10000]", "--resamples")
+        int | None, whole("M", "How many to draw. [fewrs: the fewest; wy: 10000]", "--resamples")
     ] = None
     power_factor: Annotated[
-        float | None, option("K", "Draw enough to be as powerful as an ideal test at alpha/K.")
+        float | None, number("K", "Draw enough to be as powerful as an ideal test at alpha/K.")
     ] = None
 
 
@@ -51,7 +70,7 @@ class Deciding(OptionGroup):
     normalisation: Annotated[
         str | None, option("auto|standard|range|none", "How a family is put on one scale. [auto]")
     ] = None
-    holdout: Annotated[int | None, option("N", "Further resamples to scale by. [10]")] = None
+    holdout: Annotated[int | None, whole("N", "Further resamples to scale by. [10]")] = None
     known_mean: Annotated[
         str | None, option("X,...", "Null means to scale by, in place of a holdout.")
     ] = None
@@ -78,8 +97,8 @@ class Deciding(OptionGroup):
 
 @dataclass
 class Drawing(OptionGroup):
-    seed: Annotated[int | None, option("N", "Repeats a run. [drawn, and reported]")] = None
-    sweeps: Annotated[float | None, option("N", "The length of each chain. [by the data]")] = None
+    seed: Annotated[int | None, whole("N", "Repeats a run. [drawn, and reported]")] = None
+    sweeps: Annotated[float | None, number("N", "The length of each chain. [by the data]")] = None
     start: Annotated[str | None, option("hub|observed", "Where chains start. [hub]")] = None
 
 
@@ -87,7 +106,7 @@ class Drawing(OptionGroup):
 class Placing(OptionGroup):
     engine: Annotated[str | None, option("threads|ray", "What runs the tasks. [threads]")] = None
     address: Annotated[str | None, option("RAY_ADDRESS", "Run on this Ray cluster.")] = None
-    workers: Annotated[int | None, option("N", "The most tasks at once. [all cores]")] = None
+    workers: Annotated[int | None, whole("N", "The most tasks at once. [all cores]")] = None
     memory: Annotated[
         str | None, option("SIZE", "What all tasks may hold at once, such as 8GB. [what is free]")
     ] = None

@@ -34,6 +34,7 @@ def run_test(
     try:
         with ProgressDisplay("reading") as display:
             data = catalogue.reader(kind)(file, **reader_options)
+            _require_colours(data, reader_options)
             if delivering.dry_run:
                 display.begin("trying one resample")
                 outcome = _rehearse(data, spec, placement, delivering.server)
@@ -82,6 +83,17 @@ def _rehearse(
 def _arguments(spec: JobSpec, placement: Placement) -> dict[str, Any]:
     workers = {"workers": placement.workers} if placement.workers else {}
     return {"null": spec.null, "statistic": spec.statistic, **spec.options.to_dict(), **workers}
+
+
+def _require_colours(data: Dataset, reader_options: Mapping[str, Any]) -> None:
+    if data.summary().get("colours") == 1 and not reader_options.keys() & {
+        "labels",
+        "label_column",
+    }:
+        raise InputError(
+            "The nodes have no colours. Give --labels FILE, with a node and its colour on each "
+            "line, or --label-column for an attribute of a GML or GraphML file."
+        )
 
 
 def _check_for_server(placing: Placing, out: Path | None) -> None:

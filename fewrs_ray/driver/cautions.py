@@ -62,8 +62,8 @@ def _odd_values(result: dict[str, Any], observed: Floats, values: Floats) -> Ite
             "If they are more than rounding, scale the statistic up."
         )
     users_null = result["provenance"]["spec"]["null"]["name"] == CUSTOM
-    if users_null and result["significant"] and len(values) > 1 and not np.ptp(values, 0).any():
+    if users_null and len(values) > 1 and not np.ptp(values, 0).any():
         yield (
-            "Every resample gave the same values. Check that the null draws from the `rng` that "
-            "it is given, and not from a generator with a fixed seed."
+            "Every resample gave the same values. Check that the null really changes the data, "
+            "and draws from the `rng` that it is given, not from a generator with a fixed seed."
         )

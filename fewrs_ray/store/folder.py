@@ -27,7 +27,10 @@ def read_run(path: Path) -> Ledger:
     """A stored run, without its hub. Reading needs no lock and changes nothing."""
     ledger = Ledger()
     if not (path / HEADER).is_file():
-        raise InputError(f"{path} holds no stored run. Name a folder that was written with --out.")
+        raise InputError(
+            f"{path} holds no stored run. Name the --out folder of a test that ran here: "
+            "those of --server and of `fewrs decide` hold only a result."
+        )
     ledger.header = _read_header(path / HEADER)
     if (path / OBSERVED).exists():
         ledger.observed = _read_observed(path / OBSERVED)
