@@ -5,9 +5,14 @@ Retail's total is not significant under `gmmt`, yet the paper finds that its siz
 """
 
 from itertools import product
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
 
 import numpy as np
 
+from fewrs_ray.core.seeds import Role
+from fewrs_ray.store.folder import read_run
 from validation import marks
 from validation.public import REFERENCES, load, paper_test
 from validation.study import Findings, Setting, Table, threshold_of
@@ -40,4 +45,23 @@ def run(setting: Setting) -> Findings:
         for size in range(2, 7) if name == "retail" else ():
             values = (rows[size][key] for key in ("observed", "null_mean", "score"))
             retail.add(null, size, *values, threshold_of(result))
-    return Findings(checks, [table, retail] if retail.rows else [table])
+    return Findings(checks, [table] if setting.quick else [table, retail, _size_five(setting)])
+
+
+def _size_five(setting: Setting) -> Table:
+    """Whether the paper's finding is down to chance, or to chains that had not mixed."""
+    table = Table(["Retail, gmmt", "Mean total", "Mean of size 5", "Resamples that reach the data"])
+    chains: dict[str, dict[str, Any]] = {
+        f"sweeps {sweeps}, from the observed data": {"sweeps": sweeps, "start": "observed"}
+        for sweeps in (1, 2)
+    }
+    test, count = paper_test("retail", "gmmt", by_size=True), 150
+    for label, options in (chains | {"defaults": {}}).items():
+        with TemporaryDirectory() as folder:
+            result, _ = setting.test(
+                label, load("retail"), n_resamples=count, out=folder, **test, **options
+            )
+            values = read_run(Path(folder)).values(Role.RESAMPLE, count)
+        reaching = np.count_nonzero(values[:, 4] >= result.analyses[4]["observed"])
+        table.add(label, values.sum(axis=1).mean(), values[:, 4].mean(), f"{reaching} of {count}")
+    return table
