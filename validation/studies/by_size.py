@@ -56,7 +56,8 @@ def _size_five(setting: Setting) -> Table:
         for sweeps in (1, 2)
     }
     test, count = paper_test("retail", "gmmt", by_size=True), 150
-    for label, options in (chains | {"defaults": {}}).items():
+    chains["defaults"] = {}
+    for label, options in chains.items():
         with TemporaryDirectory() as folder:
             result, _ = setting.test(
                 label, load("retail"), n_resamples=count, out=folder, **test, **options
