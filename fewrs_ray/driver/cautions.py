@@ -6,13 +6,15 @@ from typing import Any
 import numpy as np
 
 from fewrs_ray.core.arrays import Floats
-from fewrs_ray.core.errors import counted
+from fewrs_ray.core.errors import counted, listed
 from fewrs_ray.core.protocols import Observed
 from fewrs_ray.core.records import Record
 from fewrs_ray.custom import CUSTOM
 from fewrs_ray.inference import ties
+from fewrs_ray.inference.scores import TAU, Scale
 
 _LONGER = 4
+_LARGE_FAMILY = 10
 
 
 def about(
@@ -40,6 +42,32 @@ def about(
             )
     if observed.scores is None:
         yield from _odd_values(result, observed.values, values)
+
+
+def about_scaling(result: dict[str, Any], scale: Scale, values: Floats) -> Iterator[str]:
+    """A poor scale costs power, never validity, so it matters only if something went unfound."""
+    names = np.array([analysis["name"] for analysis in result["analyses"]], object)
+    if len(names) == 1 or len(result["significant"]) == len(names):
+        return
+    null_scores, spread = scale.scores(values), values.std(axis=0)
+    sets_maxima = np.isin(np.arange(len(names)), null_scores.argmax(axis=1))
+    unmeasured = sets_maxima & (scale.spread <= TAU * (1 + 1e-9)) & (spread > 10 * TAU)
+    if unmeasured.any():
+        yield (
+            f"The holdout saw no change in {listed(names[unmeasured], 5)}, so a small change there "
+            "scores very high and can hide other findings. A larger --holdout helps."
+        )
+    elif len(names) >= _LARGE_FAMILY * result["holdout"]:
+        yield (
+            f"Scaling {len(names):,} analyses on {result['holdout']} holdout resamples is noisy, "
+            f"which costs power. Try --holdout {5 * result['holdout']}."
+        )
+    if (faint := (spread > ties.FLOOR) & (spread < TAU / 10)).any():
+        yield (
+            f"The null's spread for {listed(names[faint], 5)} is far below the {TAU} that is added "
+            "to every spread, which can hide an effect there. Scale the statistic up, or use "
+            "--normalisation none."
+        )
 
 
 def _drift(mixing: dict[str, Any], rank: int, n_resamples: int) -> str:

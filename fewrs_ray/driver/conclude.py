@@ -69,7 +69,8 @@ def conclude(ledger: Ledger, options: Options) -> dict[str, Any]:
         },
     }
     found = cautions.about(result, observed, records, values)
-    return result | {"warnings": [*header.notes, *observed.notes, *found]}
+    scaling = cautions.about_scaling(result, scored.scale, values) if n_holdout else ()
+    return result | {"warnings": [*header.notes, *observed.notes, *found, *scaling]}
 
 
 def _analyses(

@@ -8,6 +8,7 @@ from fewrs_ray.core.errors import InputError
 from fewrs_ray.core.seeds import Role
 from fewrs_ray.driver.conclude import conclude
 from fewrs_ray.driver.resume import shaping_options
+from fewrs_ray.inference.plans import plan
 from fewrs_ray.spec import Options
 from fewrs_ray.store.ledger import Ledger
 
@@ -43,6 +44,8 @@ def changed_spec(
     if _PLAN & changes.keys():
         asked |= {name: changes.get(name) for name in ("n_resamples", "power_factor")}
         if asked["n_resamples"] is None and asked["power_factor"] is None:
+            if stored["early_stop"]:  # How many it left depends on the data.
+                n_stored = plan(**{name: stored[name] for name in _PLAN}).n_resamples
             with suppress(InputError):
                 Options(alpha=asked["alpha"], method=asked["method"], n_resamples=n_stored)
                 asked["n_resamples"] = n_stored

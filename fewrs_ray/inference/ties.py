@@ -15,7 +15,9 @@ FLOOR = _ROUNDINGS * sys.float_info.epsilon
 def slack(values: Floats, epsilon: float) -> Floats:
     """How far below each value another may lie and still be its equal."""
     allowed = _ROUNDINGS * epsilon * np.abs(values) + FLOOR
-    exact_count = (values == np.rint(values)) & (np.abs(values) * epsilon <= 2)
+    # In a coarser precision, large values are whole only because they were rounded.
+    exact_count = (values == np.rint(values)) & (np.abs(values) <= 2**53)
+    exact_count &= epsilon == sys.float_info.epsilon
     return np.where(exact_count, np.minimum(allowed, 0.25), allowed)
 
 

@@ -17,6 +17,11 @@ from fewrs_ray.transactions.miner import LISTED_AT_ONCE, LONGEST, Miner
 from fewrs_ray.transactions.nulls import GMMT, Alice
 from fewrs_ray.transactions.score_kernel import Found, Path, score_listing
 
+_ALICE_CAUTION = (
+    "Under alice, a true association can make unrelated itemsets significant more often than "
+    "alpha allows; the guarantee is firm only if there is none. To list itemsets, prefer gmmt."
+)
+
 
 class ItemsetRanker(Evaluator):
     def __init__(
@@ -27,6 +32,7 @@ class ItemsetRanker(Evaluator):
         if isinstance(null, GMMT | Alice):
             frequent = frequent_items(data, min_count)
             self.shared_model = from_margins(data, frequent, joint=isinstance(null, Alice))
+        self.cautions = (_ALICE_CAUTION,) if isinstance(null, Alice) else ()
         self.task_bytes = self.miner.peak_bytes(data) + 12 * LISTED_AT_ONCE
 
     def evaluate(self, data: Transactions, tick: Tick) -> Floats:
@@ -54,7 +60,7 @@ class ItemsetRanker(Evaluator):
                 "lift": (supports / expected).tolist(),
             },
             facts={"min_count": self.miner.min_count, "itemsets": n_searched},
-            notes=() if n_searched else (note,),
+            notes=self.cautions if n_searched else (note,),
             next_score=float(best.scores[-1]) if len(best.scores) > self.top else None,
         )
 

@@ -109,6 +109,27 @@ def test_a_family_is_normalised_on_further_resamples():
     assert unequal_family(normalisation="range", holdout=25).significant == ["a"]
 
 
+@pytest.mark.parametrize(
+    ("null", "words"),
+    [
+        (lambda rng: rng.poisson(0.1, 9), "holdout saw no change"),
+        (lambda rng: rng.normal(size=100), "Try --holdout 50"),
+        (lambda rng: rng.normal(size=2) * [1, 1e-4], "spread for '1' is far below"),
+    ],
+)
+def test_a_scale_that_costs_power_is_pointed_out(null, words):
+    observed = 0 * null(np.random.default_rng(0))
+    result = fr.run(observed, null=lambda _, rng: null(rng), statistic=np.copy, seed=0)
+    assert [words in warning for warning in result.warnings] == [True]
+
+
+def test_large_single_precision_sums_tie():
+    values = np.random.default_rng(0).uniform(0, 2e5, 100).astype(np.float32)
+    result = fr.run(values, null=shuffled, statistic=lambda data: np.cumsum(data)[-1], seed=0)
+    assert np.ptp(result.null_maxima) > 0
+    assert result.analyses[0]["p_adjusted"] == 1
+
+
 def test_known_moments_take_the_holdouts_place():
     result = unequal_family(known_mean=0, known_std={"c": 1, "b": 1000, "a": 1})
     assert (result.holdout, result.analyses[0]["score"]) == (0, 10 / 1.01)

@@ -70,6 +70,11 @@ def test_deciding_again_says_what_it_lacks(folder, tmp_path):
         fr.decide(tmp_path / "absent")
 
 
+def test_a_stopped_run_keeps_its_planned_number(tmp_path):
+    assert run(out=tmp_path, n_resamples=400, early_stop=True).stopped_early
+    assert fr.decide(tmp_path, alpha=0.04).n_resamples == 400
+
+
 def test_extending_redoes_nothing(folder):
     before = start_times(folder)
     extended = run(out=folder, n_resamples=120, seed=None)
