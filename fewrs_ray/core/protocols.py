@@ -145,8 +145,10 @@ class Component:
     """The kind of data that it takes; None for any."""
 
     def to_dict(self) -> dict[str, Any]:
-        fields = dataclasses.fields(self) if dataclasses.is_dataclass(self) else ()
-        return {"name": self.name} | {option.name: getattr(self, option.name) for option in fields}
+        options: tuple[dataclasses.Field[Any], ...] = ()
+        if dataclasses.is_dataclass(self):
+            options = dataclasses.fields(self)
+        return {"name": self.name} | {each.name: getattr(self, each.name) for each in options}
 
     def describe(self) -> str:
         """A phrase for reports: what a null preserves, or what a statistic measures."""
