@@ -122,4 +122,4 @@ def _text(about: str) -> Schema:
 
 
 def _file(about: str) -> Schema:
-    return _text(about) | {"format": "binary"}
+    return _text(about) | {"contentMediaType": "application/octet-stream"}
