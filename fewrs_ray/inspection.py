@@ -1,11 +1,20 @@
 """How a file is read, without running a test."""
 
 import os
+from dataclasses import replace
+from itertools import pairwise
 from typing import Any
 
+import pyarrow as pa
+
+from fewrs_ray import catalogue
+from fewrs_ray.core.arrays import tally
 from fewrs_ray.core.errors import require_whole
+from fewrs_ray.graphs.data import Graph
 from fewrs_ray.graphs.read import read_structure
 from fewrs_ray.graphs.read_edges import EDGE_CLUES, EndColumns
+from fewrs_ray.graphs.read_matrices import find_matrix
+from fewrs_ray.tables.data import Table
 from fewrs_ray.text import cells
 from fewrs_ray.text.decoding import Decoder
 from fewrs_ray.text.delimited import Options, stream_rows
@@ -13,7 +22,10 @@ from fewrs_ray.text.files import InputFile, open_file
 from fewrs_ray.text.headers import Clues
 from fewrs_ray.text.opening import declared_sheet, sheet_of_rows, top_of
 from fewrs_ray.text.separators import NAMES
+from fewrs_ray.transactions.data import Transactions
 from fewrs_ray.transactions.read_guess import count_lines_above
+
+_TYPES = {pa.string(): "categories", pa.float64(): "numbers", pa.timestamp("s"): "dates"}
 
 
 def inspect_file(
@@ -53,6 +65,51 @@ def inspect_file(
     return found | {"notes": notes}
 
 
+def inspect_data(
+    path: str | os.PathLike[str], kind: str, *, rows: int = 5, **options: Any
+) -> dict[str, Any]:
+    """Describe, as plain data, what the reader of this kind makes of a file under these options.
+
+    The keys are `file`, `kind`, `summary`, `columns`, `first_rows` and `notes`. A graph adds
+    `colours`, with the number of nodes in each. A table adds `target` and its columns' `types`.
+    """
+    require_whole("--rows", rows, 0)
+    data = catalogue.reader(kind)(path, **options)
+    found: dict[str, Any] = {"file": os.fsdecode(path), "kind": kind, "summary": data.summary()}
+    if isinstance(data, Graph):
+        found |= _first_edges(data, rows)
+    elif isinstance(data, Transactions):
+        spans = pairwise(data.offsets[: rows + 1])
+        baskets = [[data.item_names[item] for item in data.items[a:b]] for a, b in spans]
+        found |= {"columns": [], "first_rows": baskets}
+    elif isinstance(data, Table):
+        found |= _first_records(data, rows)
+    return found | {"notes": list(data.notes)}
+
+
+def _first_edges(graph: Graph, shown: int) -> dict[str, Any]:
+    sizes = tally(graph.colours, len(graph.colour_names)).tolist()
+    return {
+        "colours": dict(zip(graph.colour_names, sizes, strict=True)),
+        "columns": ["source", "target", "source's colour", "target's colour"],
+        "first_rows": [
+            cells.take(graph.node_names, edge).to_pylist()
+            + [graph.colour_names[colour] for colour in graph.colours[edge]]
+            for edge in graph.edges[:shown]
+        ],
+    }
+
+
+def _first_records(table: Table, shown: int) -> dict[str, Any]:
+    columns = [cells.as_text(c[:shown].combine_chunks()).to_pylist() for c in table.columns.columns]
+    return {
+        "target": table.target_rule,
+        "columns": table.columns.column_names,
+        "types": [_TYPES[kind] for kind in table.columns.schema.types],
+        "first_rows": [list(row) for row in zip(*columns, strict=True)],
+    }
+
+
 def _content(
     header: bool | None, columns: list[str], n_rows: int, first_rows: list[list[str]]
 ) -> dict[str, Any]:
@@ -77,6 +134,8 @@ def _of_rows(file: InputFile, options: Options, shown: int, notes: list[str]) ->
     else:
         # Only a table has enough columns for its categories to give a header away.
         clues = Clues(EDGE_CLUES.words, categories=bool(stream.head.widths[-1] > 2))
+        if (matrix := find_matrix(stream, options.header)) is not None:
+            options = replace(options, header=matrix[2])
         top = top_of(stream, options, clues, notes)
         first_line, has_header = top.first_line, top.header is not None
         columns = sheet_of_rows(file.name, top, stream.head).names

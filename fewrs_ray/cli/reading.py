@@ -6,9 +6,10 @@ from typing import Annotated, Any
 
 from fewrs_ray.cli.groups import OptionGroup
 from fewrs_ray.cli.options import flag, option
-from fewrs_ray.core.errors import InputError
+from fewrs_ray.core.errors import InputError, require_choice
 
 Ignored = Annotated[list[str] | None, option("COLUMNS", "Leave out: names, numbers, or 52-56.")]
+Missing = Annotated[list[str] | None, option("VALUE", "Read this as missing. May be repeated.")]
 
 
 @dataclass
@@ -29,6 +30,12 @@ class GraphReading(OptionGroup):
     label_column: Annotated[
         str | None, option("NAME", "The column, or node attribute, that holds the colours.")
     ] = None
+    node_column: Annotated[
+        str | None, option("NAME", "The column of the labels that names the nodes.")
+    ] = None
+    label_sheet: Annotated[str | None, option("NAME", "The worksheet that holds the labels.")] = (
+        None
+    )
     label_header: Annotated[
         bool | None, flag("--label-header/--no-label-header", "As --header, for the labels.")
     ] = None
@@ -48,14 +55,16 @@ class TransactionReading(OptionGroup):
     transaction_column: Annotated[str | None, option("NAME", "Names the transactions.")] = None
     item_column: Annotated[str | None, option("NAME", "Names the items, in long form.")] = None
     ignore: Ignored = None
+    missing: Missing = None
 
 
 @dataclass
 class TableReading(OptionGroup):
     target: Annotated[str | None, option("COLUMN", "The outcome, by name or number.")] = None
     positive: Annotated[
-        str | None, option("VALUE", "What counts as yes: a value, or a rule such as '>=9'.")
+        list[str] | None, option("VALUE", "What counts as yes: values, or a rule such as '>=9'.")
     ] = None
+    missing: Missing = None
     ignore: Ignored = None
     keep: Annotated[
         list[str] | None, option("COLUMNS", "Use these although they look like identifiers.")
@@ -68,3 +77,17 @@ def require_target(options: dict[str, Any]) -> dict[str, Any]:
     if "target" not in options:
         raise InputError("Name the outcome with --target. `fewrs inspect FILE` lists the columns.")
     return options
+
+
+def kind_to_read(kind: str | None, by_kind: dict[str, dict[str, Any]]) -> str | None:
+    """The kind that was named, or else the one that most of the options are for."""
+    given = {name for options in by_kind.values() for name in options}
+    if kind is None and not given:
+        return None
+    kind = kind or max(by_kind, key=lambda name: len(by_kind[name]))
+    require_choice("--kind", kind, by_kind)
+    for name in sorted(given - by_kind[kind].keys()):
+        raise InputError(f"--{name.replace('_', '-')} is not for {kind} data. Leave it out.")
+    if kind == "table":
+        require_target(by_kind[kind])
+    return kind

@@ -19,6 +19,7 @@ from fewrs_ray.cli.reading import (
     TableReading,
     TextReading,
     TransactionReading,
+    kind_to_read,
     require_target,
 )
 from fewrs_ray.core.errors import InputError, counted
@@ -95,15 +96,29 @@ def resample(
 def inspect(
     file: Annotated[Path, argument("FILE", "Any data file.")],
     *,
+    kind: Annotated[
+        str | None, option("graph|transactions|table", "Read it as a test would. [by the options]")
+    ] = None,
     rows: Annotated[int, option("N", "How many rows to show. [5]")] = 5,
+    graph: GraphReading,
+    transactions: TransactionReading,
+    table: TableReading,
     text: TextReading,
     as_json: AsJson = False,
 ) -> None:
-    """Show how a file is read, without running a test."""
-    from fewrs_ray.inspection import inspect_file
-    from fewrs_ray.report.inspection import inspection_text
+    """Show how a file is read, without running a test.
 
-    show(inspect_file(file, rows=rows, **text.given()), inspection_text, as_json=as_json)
+    With --kind or an option of one kind of data, show what the test would be given.
+    """
+    from fewrs_ray.inspection import inspect_data, inspect_file
+    from fewrs_ray.report.inspection import inspection_text, reading_text
+
+    by_kind = {"graph": graph.given(), "transactions": transactions.given(), "table": table.given()}
+    if (kind := kind_to_read(kind, by_kind)) is None:
+        show(inspect_file(file, rows=rows, **text.given()), inspection_text, as_json=as_json)
+    else:
+        found = inspect_data(file, kind, rows=rows, **by_kind[kind], **text.given())
+        show(found, reading_text, as_json=as_json)
 
 
 def _options_for(kind: str, by_kind: dict[str, dict[str, Any]]) -> dict[str, Any]:

@@ -1,5 +1,6 @@
 """Reading a graph and its nodes' colours."""
 
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -9,7 +10,8 @@ from fewrs_ray.core.arrays import Flags, Int32s
 from fewrs_ray.core.errors import InputError, counted, listed, quoted
 from fewrs_ray.graphs.data import Graph, edge_keys
 from fewrs_ray.graphs.read_edges import EndColumns, read_edge_file
-from fewrs_ray.graphs.read_labels import Labels, labels_of_attributes, read_labels
+from fewrs_ray.graphs.read_label_columns import LabelColumns, Labels, labels_of_attributes
+from fewrs_ray.graphs.read_labels import read_labels
 from fewrs_ray.graphs.read_objects import read_graph_object
 from fewrs_ray.graphs.read_parts import Structure, renumber
 from fewrs_ray.text import cells
@@ -23,6 +25,7 @@ def read_graph(
     labels: Any = None,
     *,
     label_column: str | None = None,
+    node_column: str | None = None,
     merge_repeats: bool = False,
     drop_unlabelled: bool = False,
     source_column: str | None = None,
@@ -32,6 +35,7 @@ def read_graph(
     label_header: bool | None = None,
     encoding: str | None = None,
     sheet: str | None = None,
+    label_sheet: str | None = None,
 ) -> Graph:
     """Read an edge list, GML, GraphML or Matrix Market file, or a graph held in memory.
 
@@ -39,8 +43,10 @@ def read_graph(
 
     Args:
         source: A path, a NetworkX or igraph graph, an adjacency matrix, or a table of edges.
-        labels: A path, a dict from node to label, a label for each node in turn, or a table.
+        labels: A path, a dict from node to label, a table, or a label for each node in turn: in
+            the graph's own order, or for an edge list by the nodes' numbers.
         label_column: The column of the labels, or the node attribute, that holds the colours.
+        node_column: The column of the labels that names the nodes.
         merge_repeats: Keep one edge between two nodes, however often and whichever way it is given.
         drop_unlabelled: Leave out nodes that have no label, with their edges.
         source_column: The column of each edge's first node.
@@ -50,6 +56,7 @@ def read_graph(
         label_header: Whether the first row of the labels names the columns.
         encoding: The text's encoding, such as cp1251.
         sheet: The worksheet of an Excel file that holds the edges.
+        label_sheet: The worksheet that holds the labels, in `labels` or else in `source`.
     """
     notes: list[str] = []
     ends = EndColumns(source_column, target_column)
@@ -62,16 +69,30 @@ def read_graph(
     if not len(graph.edges):
         raise InputError(f"{graph.name}: the graph has no edges. Give at least one.")
 
+    if labels is None and label_sheet is not None:
+        labels = source
     if labels is None:
-        found = labels_of_attributes(graph, label_column, notes)
+        if node_column is not None:
+            raise InputError("--node-column names a column of the labels. Give --labels too.")
+        values = _own_labels(graph, label_column, drop_unlabelled, notes)
     else:
-        options = Options(separator=separator, header=label_header, encoding=encoding)
-        found = read_labels(labels, graph, label_column, options, notes)
-    if found is None:
-        notes.append("No labels were given, so all nodes have one colour. Give --labels.")
-        values = cells.take(cells.texts(["unlabelled"]), np.zeros(len(graph.nodes), np.int32))
-    else:
-        values = _attach(graph, found, drop_unlabelled, notes)
+        _require_labels(labels, source, graph, label_sheet, label_column)
+        options = Options(
+            separator=separator,
+            header=label_header,
+            encoding=encoding,
+            sheet=label_sheet,
+            sheet_flag="--label-sheet",
+        )
+        try:
+            found = read_labels(
+                labels, graph, LabelColumns(node_column, label_column), options, notes
+            )
+            values = _attach(graph, found, drop_unlabelled, notes)
+        except InputError as error:
+            if _looks_like_labels(graph):
+                error.args = (f"{error} The edges look like labels: are the two swapped?",)
+            raise
 
     codes, distinct = cells.encode(values)
     ranks, distinct = cells.in_order(distinct)
@@ -84,12 +105,48 @@ def read_graph(
 def read_structure(
     file: InputFile, options: Options, ends: EndColumns, notes: list[str]
 ) -> Structure:
+    options.require_workbook(file)
     if file.format not in ("gml", "graphml", "matrix-market"):
         return read_edge_file(file, options, ends, notes)
     from fewrs_ray.graphs.read_formats import read_gml, read_graphml, read_matrix_market
 
     readers = {"gml": read_gml, "graphml": read_graphml, "matrix-market": read_matrix_market}
     return readers[file.format](file, options.encoding, notes)
+
+
+def _own_labels(
+    graph: Structure, column: str | None, drop_unlabelled: bool, notes: list[str]
+) -> pa.Array:
+    if (found := labels_of_attributes(graph, column, notes)) is not None:
+        return _attach(graph, found, drop_unlabelled, notes)
+    notes.append("No labels were given, so all nodes have one colour. Give --labels.")
+    return cells.take(cells.texts(["unlabelled"]), np.zeros(len(graph.nodes), np.int32))
+
+
+def _require_labels(
+    labels: Any, source: Any, graph: Structure, sheet: str | None, column: str | None
+) -> None:
+    """Refuse an attribute's name, or the edges over again, in place of labels."""
+    if not is_path(labels):
+        if sheet is not None:
+            raise InputError("--label-sheet is for labels in an Excel file. Leave it out.")
+        return
+    if graph.attributes and labels in graph.attributes.names and not Path(labels).is_file():
+        raise InputError(
+            f"{quoted(labels)} is an attribute of the nodes, not a file. Give it as "
+            "--label-column (label_column in Python), and leave out --labels."
+        )
+    if is_path(source) and Path(source) == Path(labels) and sheet is None and column is None:
+        raise InputError(
+            f"{graph.name} is given for both the edges and the labels. Name the labels' worksheet "
+            "with --label-sheet, or give --labels another file."
+        )
+
+
+def _looks_like_labels(graph: Structure) -> bool:
+    """One end of the edges never repeats, and the other takes a few values."""
+    few, many = sorted(len(np.unique(end)) for end in graph.edges.T)
+    return not graph.lists_nodes and many >= len(graph.edges) and few <= many / 2
 
 
 def _attach(graph: Structure, labels: Labels, drop_unlabelled: bool, notes: list[str]) -> pa.Array:
@@ -158,17 +215,33 @@ def _no_label(graph: Structure, labels: Labels, unlabelled: Flags) -> InputError
     place = labels.place(node) if is_own else graph.place(end // 2) if is_end[end] else graph.name
     count = int(unlabelled.sum())
     where = "" if is_own or labels.name == "The labels" else f" in {labels.name}"
-    others = f", nor have {counted(count - 1, 'other')}" if count > 1 else ""
+    others = {1: "", 2: ", nor has one other"}.get(count, f", nor have {count - 1:,} others")
     remedy = "Label every node, or leave such nodes out with --drop-unlabelled."
     if unlabelled.all() and not is_own:
         remedy = (
             f"The labels are for nodes such as {listed(labels.nodes[:3].to_pylist())}: "
             "spell the names alike in both."
         )
+    elif graph.doubt and np.mean(unlabelled[graph.edges].any(axis=1)) > 0.5:
+        remedy = f"Most edges have such a node. {graph.doubt}"
+    elif not is_own and (shift := _shifted_numbering(graph.nodes, labels.nodes)):
+        remedy = shift
     elif end < 2 and is_end[end] and graph.may_have_header:
         remedy += " If that line names the columns, give --header."
     return InputError(
         f"{place}: node {quoted(graph.nodes[node])} has no label{where}{others}. {remedy}"
+    )
+
+
+def _shifted_numbering(nodes: pa.Array, labelled: pa.Array) -> str:
+    ours, theirs = cells.whole_numbers(nodes), cells.whole_numbers(labelled)
+    if ours is None or theirs is None or len(ours) != len(theirs):
+        return ""
+    if {ours.min(), theirs.min()} != {0, 1} or np.ptp(ours) != np.ptp(theirs):
+        return ""
+    return (
+        f"The edges number the nodes from {ours.min()} and the labels from {theirs.min()}: "
+        "number them alike in both."
     )
 
 

@@ -3,7 +3,7 @@
 import re
 from bisect import bisect_right
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pyarrow as pa
@@ -12,11 +12,10 @@ import pyarrow.compute as pc
 from fewrs_ray.core.arrays import Int32s, Ints
 from fewrs_ray.core.errors import InputError, listed, quoted
 from fewrs_ray.graphs.data import MOST_EDGES
+from fewrs_ray.graphs.read_matrices import as_matrix
 from fewrs_ray.graphs.read_parts import (
     WEIGHT_NOTE,
     Structure,
-    numbered_nodes,
-    of_dense,
     pairs,
     renumber,
 )
@@ -25,7 +24,7 @@ from fewrs_ray.text.delimited import Options, RowStream, stream_rows
 from fewrs_ray.text.files import InputFile
 from fewrs_ray.text.headers import Clues, Top
 from fewrs_ray.text.opening import declared_sheet, sheet_of_rows, top_of, without_totals
-from fewrs_ray.text.rows import Rows
+from fewrs_ray.text.rows import SPACES
 from fewrs_ray.text.sheets import Sheet
 
 _PAIRS = (
@@ -53,6 +52,10 @@ _PAIRS = (
 )
 EDGE_CLUES = Clues([word for pair in _PAIRS for word in pair], categories=False, ragged=True)
 _WEIGHTS = ("weight", "weights", "value", "count", "w")
+_EDGE_NUMBER = re.compile(r"(?:edge|link|tie|e|)(?:id|no|nr|number|key|index)|edge|link")
+_GEPHI_COLUMNS = ("type", "id", "label", "timeset")
+_OTHER_ENDS = "Choose others with --source-column and --target-column."
+_ENOUGH_ROWS = 10
 
 
 @dataclass(frozen=True)
@@ -67,9 +70,12 @@ def read_edge_file(
     if (sheet := declared_sheet(file, options, notes)) is not None:
         return read_edge_sheets(file.name, [sheet], ends, notes)
     stream = stream_rows(file, options, notes)
-    if (matrix := _as_matrix(stream, notes)) is not None:
-        return matrix
     named = [str(name) for name in (ends.source, ends.target) if name]
+    may_be_matrix = not named and customary_ends(stream.head.row(0)) is None
+    if may_be_matrix and (matrix := as_matrix(stream, options.header, notes)) is not None:
+        return matrix
+    if options.header is None and _starts_with_column_numbers(stream, notes):
+        options = replace(options, header=True)
     clues = Clues([*EDGE_CLUES.words, *named], categories=False, ragged=True)
     top = top_of(stream, options, clues, notes)
     comments = " ".join(stream.comments[:5]).lower()
@@ -88,6 +94,25 @@ def read_edge_file(
             "If that line is an edge, give --no-header."
         )
     return structure
+
+
+def _starts_with_column_numbers(stream: RowStream, notes: list[str]) -> bool:
+    """pandas heads unnamed columns 0,1, which is an edge as well."""
+    head, first = stream.head, stream.head.row(0)
+    if stream.separator == SPACES or first not in (["0", "1"], ["0", "1", "2"]) or len(head) < 2:
+        return False
+    sources, targets = (head.column(index)[1:].to_pylist() for index in (0, 1))
+    edges = set(zip(sources, targets, strict=True))
+    is_only_repeat = ("0", "1") in edges and len(edges) == len(sources) >= _ENOUGH_ROWS
+    is_header = is_only_repeat or not any(name[:1].isdigit() for name in sources + targets)
+    notes.append(
+        f"Read {listed(first)} as the header of the edges. "
+        "If that line is an edge, give --no-header."
+        if is_header
+        else f"Read the first line, {listed(first)}, as an edge. If it is the header that pandas "
+        "writes, give --header; --no-header confirms that it is an edge."
+    )
+    return is_header
 
 
 def _sheets(stream: RowStream, top: Top, notes: list[str]) -> Iterator[Sheet]:
@@ -120,20 +145,25 @@ def read_edge_sheets(
     for sheet in sheets:
         if extras is None:
             source, target = _end_columns(sheet, ends)
-            extras = _Extras(sheet, source, target)
+            extras = _Extras(sheet, source, target, is_chosen=ends.source is not None)
         collected.add(sheet, source, target)
         extras.look_at(sheet)
     if extras is None:
         raise InputError(f"{name}: the graph has no edges. Give one edge a line, as two names.")
     extras.describe(notes)
     edges, nodes = collected.number()
-    return Structure(name, edges, nodes, collected.place, extras.directed, lists_nodes=False)
+    return Structure(
+        name, edges, nodes, collected.place, extras.directed, lists_nodes=False, doubt=extras.doubt
+    )
 
 
 def customary_ends(header: Iterable[str]) -> tuple[int, int] | None:
-    names = [cells.plain(name) for name in header]
-    found = next((pair for pair in _PAIRS if set(pair) <= set(names)), None)
-    return (names.index(found[0]), names.index(found[1])) if found else None
+    whole = [cells.plain(name) for name in header]
+    stems = [re.sub(r"(?:id|name|node|user)+$", "", name) for name in whole]
+    for names in (whole, stems):
+        if found := next((pair for pair in _PAIRS if set(pair) <= set(names)), None):
+            return names.index(found[0]), names.index(found[1])
+    return None
 
 
 def _end_columns(sheet: Sheet, ends: EndColumns) -> tuple[int, int]:
@@ -145,8 +175,10 @@ def _end_columns(sheet: Sheet, ends: EndColumns) -> tuple[int, int]:
     if ends.source is None and ends.target is None:
         if sheet.width > 2 and cells.matches(sheet.text(1)[:1], "<?[-=]+>|--").all():
             return 0, 2
-        is_indexed = sheet.width > 2 and (sheet.is_unnamed(0) or sheet.first_named(["id"]) == 0)
-        return customary_ends(sheet.header or ()) or ((1, 2) if is_indexed else (0, 1))
+        first = 0
+        while sheet.width > first + 2 and _names_edges(sheet, first):
+            first += 1
+        return customary_ends(sheet.header or ()) or (first, first + 1)
     if ends.source is None or ends.target is None:
         raise InputError("Give --source-column and --target-column together.")
     found = sheet.find(ends.source, "--source-column"), sheet.find(ends.target, "--target-column")
@@ -155,10 +187,19 @@ def _end_columns(sheet: Sheet, ends: EndColumns) -> tuple[int, int]:
     return found
 
 
+def _names_edges(sheet: Sheet, index: int) -> bool:
+    if sheet.header is None or sheet.is_unnamed(index):
+        return sheet.header is not None
+    if sheet.first_named(_WEIGHTS) == index + 2:
+        return False  # as in id, parent, weight
+    is_named_so = _EDGE_NUMBER.fullmatch(cells.plain(sheet.header[index]))
+    return bool(is_named_so) or (sheet.is_row_index(index) and sheet.n_rows > 2)
+
+
 class _Extras:
     """What the other columns say of weights and direction."""
 
-    def __init__(self, sheet: Sheet, source: int, target: int) -> None:
+    def __init__(self, sheet: Sheet, source: int, target: int, *, is_chosen: bool) -> None:
         self.directed: bool | None = None
         self._is_weighted = False
         self._type = sheet.first_named(["type"])
@@ -169,8 +210,20 @@ class _Extras:
             is_weight = cells.matches(first, r"[-+.,\deE]*|\{.*weight.*|\{\}").all()
             self._weight = others[0] if is_weight else None
         names = sheet.names
-        self._ends = names[source], names[target]
-        self._ignored = [names[i] for i in others if i != self._weight and not sheet.is_unnamed(i)]
+        self._ends = f"Edges join the columns {quoted(names[source])} and {quoted(names[target])}"
+        is_customary = customary_ends(sheet.header or ()) == (source, target)
+        self._ignored = [
+            names[index]
+            for index in others
+            if index != self._weight
+            and not sheet.is_unnamed(index)
+            and not (is_customary and cells.plain(names[index]) in _GEPHI_COLUMNS)
+        ]
+        is_guess = not is_chosen and not is_customary and not all(map(sheet.is_unnamed, others))
+        self.doubt = f"{self._ends}. {_OTHER_ENDS}" if is_guess else ""
+        self._may_be_numbered = (
+            is_guess and source == 0 and sheet.n_rows >= _ENOUGH_ROWS and sheet.counts_rows(0)
+        )
 
     def look_at(self, sheet: Sheet) -> None:
         if self._weight is not None and not self._is_weighted:
@@ -182,13 +235,15 @@ class _Extras:
     def describe(self, notes: list[str]) -> None:
         if self._is_weighted:
             notes.append(WEIGHT_NOTE)
-        elif self._weight is not None:
-            notes.append("No edge has a weight other than 1: each entry counts as one edge.")
-        if self._ignored:
+        if self._may_be_numbered:
             notes.append(
-                f"Edges join the columns {quoted(self._ends[0])} and {quoted(self._ends[1])}; "
-                f"{listed(self._ignored)} had no part, as weights or otherwise. "
-                "Choose others with --source-column and --target-column."
+                "The first column counts the rows, and was read as each edge's first node. If it "
+                "numbers the edges, give --source-column 2 --target-column 3."
+            )
+        elif self._ignored:
+            notes.append(
+                f"{self._ends}; {listed(self._ignored)} had no part, as weights or otherwise. "
+                + _OTHER_ENDS
             )
 
 
@@ -271,37 +326,3 @@ def without_points(names: pa.Array) -> pa.Array:
     if not cells.matches(names, f"{whole}|{other}").all():
         return names
     return cells.as_text(names.cast(pa.float64()))
-
-
-def _as_matrix(stream: RowStream, notes: list[str]) -> Structure | None:
-    """A square of numbers, bare or with the nodes' names along the top and down the side."""
-    head = stream.head
-    width, first = int(head.widths[-1]), head.row(0)
-    if width < 3 or len(head) > width + 1 or np.any(head.widths[1:] != width):
-        return None
-    rows = stream.head = Rows.join(stream.blocks())
-    if np.any(rows.widths[1:] != width):
-        return None
-    is_cell = np.ones(len(rows.cells), bool)
-    if len(rows) == width and first[1 - width :] == rows.column(0).to_pylist()[1:]:
-        is_binary = bool(cells.matches(rows.cells, "[01]").all())
-        is_bare = is_binary or (first[0] == "0" and width > 3)
-        if width == 3 and first[0].isdigit() and not is_binary:
-            return None  # three edges with weights
-        nodes = numbered_nodes(width) if is_bare else cells.texts(first[1 - width :])
-        is_cell[: len(first)] = is_cell[rows.offsets[:-1]] = is_bare
-    elif len(rows) == width == len(first) and width > 3 and "0" in first[0]:
-        nodes = numbered_nodes(width)
-        if np.mean(cells.matches(rows.cells, r"[01](?:\.0*(?:e\+00)?)?")) < 0.9:
-            return None
-    else:
-        return None
-    content = cells.select(rows.cells, is_cell)
-    if len(content) != len(nodes) ** 2 or len(nodes.unique()) < len(nodes):
-        return None
-    if not cells.matches(content, r"(?:-?\d+(?:\.\d*)?(?:[eE][-+]?\d+)?)?").all():
-        return None
-    values = pc.replace_substring_regex(content, "^$", "0").cast(pa.float64())
-    matrix = cells.to_numpy(values).reshape(len(nodes), -1)
-    notes.append("The edges were read from an adjacency matrix.")
-    return of_dense(stream.name, matrix, nodes, notes)

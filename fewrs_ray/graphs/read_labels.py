@@ -1,16 +1,22 @@
 """The nodes' labels, from a file, an object or the graph's own attributes."""
 
-from collections.abc import Callable, Mapping, Sequence, Set
-from dataclasses import dataclass, replace
+from collections.abc import Mapping, Sequence, Set
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from fewrs_ray.core.errors import InputError, counted, listed, quoted
-from fewrs_ray.graphs.read_edges import without_points
-from fewrs_ray.graphs.read_parts import Structure, numbered_nodes
+from fewrs_ray.core.errors import InputError, listed, quoted
+from fewrs_ray.graphs.read_label_columns import (
+    LABEL_WORDS,
+    NODE_WORDS,
+    LabelColumns,
+    Labels,
+    labels_of_sheet,
+)
+from fewrs_ray.graphs.read_parts import Structure
 from fewrs_ray.text import cells
 from fewrs_ray.text.delimited import Options, stream_rows
 from fewrs_ray.text.files import is_path, open_file
@@ -28,43 +34,15 @@ from fewrs_ray.text.opening import declared_sheet, sheet_of_rows, top_of, whole_
 from fewrs_ray.text.rows import SPACES, Rows
 from fewrs_ray.text.sheets import Sheet
 
-_NODE_WORDS = ("id", "node", "nodeid", "vertex", "name", "user", "userid")
-_LABEL_WORDS = ("label", "colour", "color", "class", "group", "community", "category", "party")
-
-
-@dataclass(frozen=True)
-class Labels:
-    name: str
-    nodes: pa.Array
-    values: pa.Array
-    """Empty where a node has no label."""
-    place: Callable[[int], str]
-
-
-def labels_of_attributes(graph: Structure, column: str | None, notes: list[str]) -> Labels | None:
-    sheet = graph.attributes
-    if sheet is None or not sheet.width:
-        if column is not None:
-            raise InputError(
-                f"{graph.name}: the nodes have no attributes, so --label-column "
-                f"{quoted(column)} names nothing. Give a file of labels with --labels."
-            )
-        return None
-    index = _label_column(sheet, list(range(sheet.width)), column, notes)
-    if index is None:
-        return None
-    place = sheet.place if sheet.lines is not None else lambda _: sheet.name
-    return Labels(graph.name, graph.nodes, sheet.text(index), place)
-
 
 def read_labels(
-    source: Any, graph: Structure, column: str | None, options: Options, notes: list[str]
+    source: Any, graph: Structure, columns: LabelColumns, options: Options, notes: list[str]
 ) -> Labels:
+    column = columns.label
     if is_path(source):
         own_notes: list[str] = []
-        labels = _of_sheet(
-            _read_file(source, graph, column, options, own_notes), graph, column, notes
-        )
+        sheet = _read_file(source, graph, columns, options, own_notes)
+        labels = labels_of_sheet(sheet, graph, columns, notes)
         notes += [f"In the labels: {note[0].lower()}{note[1:]}" for note in own_notes]
         return labels
     name = "The labels"
@@ -89,7 +67,7 @@ def read_labels(
         sheet = replace(sheet_of_object(source), name=name)
     else:
         sheet = Sheet.of(name, None, [column_of(source)])
-    return _of_sheet(sheet, graph, column, notes)
+    return labels_of_sheet(sheet, graph, columns, notes)
 
 
 def _has_plain_index(source: Any) -> bool:
@@ -97,8 +75,9 @@ def _has_plain_index(source: Any) -> bool:
 
 
 def _read_file(
-    path: Any, graph: Structure, column: str | None, options: Options, notes: list[str]
+    path: Any, graph: Structure, columns: LabelColumns, options: Options, notes: list[str]
 ) -> Sheet:
+    column = columns.label
     with open_file(path) as file:
         if (sheet := declared_sheet(file, options, notes)) is not None:
             return sheet
@@ -110,7 +89,7 @@ def _read_file(
                 return _one_label_a_line(
                     again.name, stream_rows(again, _whole(options), []).blocks()
                 )
-        words = [*_NODE_WORDS, *_LABEL_WORDS, str(column or "")]
+        words = [*NODE_WORDS, *LABEL_WORDS, str(column or ""), str(columns.node or "")]
         clues = Clues(words, categories=False, ragged=stream.separator == SPACES)
         top = top_of(stream, options, clues, notes)
         rows = Rows.join(stream.blocks(top.first_line))
@@ -183,7 +162,7 @@ def _settle_header(
 
 
 def _is_customary(header: list[str]) -> bool:
-    return sum(cells.plain(name) in _NODE_WORDS + _LABEL_WORDS for name in header) >= 2
+    return sum(cells.plain(name) in NODE_WORDS + LABEL_WORDS for name in header) >= 2
 
 
 def _is_node(name: str, graph: Structure) -> bool:
@@ -216,105 +195,4 @@ def _has_spaced_labels(name: str, top: Top, rows: Rows, column: str | None) -> b
         f"{name}, line {rows.lines[0]}: the label may be {quoted(rows.row(0)[1])} or "
         f"{quoted(' '.join(rows.row(0)[1:]))}. Give --label-column 2 for the first, or put "
         "labels that hold spaces in quotes."
-    )
-
-
-def _of_sheet(sheet: Sheet, graph: Structure, column: str | None, notes: list[str]) -> Labels:
-    if sheet.width == 1:
-        if column is not None:
-            sheet.find(column, "--label-column")
-        return _by_position(sheet, graph, notes)
-    wanted = None if column is None else sheet.find(column, "--label-column")
-    key = _node_column(sheet, graph, wanted)
-    others = [index for index in range(sheet.width) if index != key]
-    others = [index for index in others if not sheet.is_unnamed(index)] or others
-    if wanted is not None or len(others) == 1:
-        index = others[0] if wanted is None else wanted
-    elif sheet.header is None:
-        index = others[0]
-        notes.append(
-            f"Labels were taken from column {index + 1}. Choose another with --label-column."
-        )
-    elif (found := _label_column(sheet, others, None, notes)) is not None:
-        index = found
-    else:
-        raise _which_column(sheet, others)
-    nodes = without_points(sheet.text(key))
-    if np.any(unnamed := cells.lengths(nodes) == 0):
-        raise InputError(
-            f"{sheet.place(int(unnamed.argmax()))}: the node has no name. Complete or remove it."
-        )
-    return Labels(sheet.name, nodes, sheet.text(index), sheet.place)
-
-
-def _node_column(sheet: Sheet, graph: Structure, label: int | None) -> int:
-    """The column that names most nodes. Among equals, a customary name or else the first."""
-    candidates = [index for index in range(sheet.width) if index != label]
-    if (named := sheet.first_named(_NODE_WORDS)) in candidates:
-        candidates.sort(key=lambda index: index != named)
-    sample = graph.nodes[:: 1 + len(graph.nodes) // 1000]
-    best, most = candidates[0], 0
-    for index in candidates if len(candidates) > 1 else ():
-        found = np.unique(cells.positions_in(without_points(sheet.text(index)), sample))
-        if (count := np.count_nonzero(found >= 0)) > 2 * most or (count > most and sheet.header):
-            best, most = index, int(count)
-        if most == len(sample):
-            break
-    return best
-
-
-def _label_column(
-    sheet: Sheet, candidates: list[int], column: str | None, notes: list[str]
-) -> int | None:
-    if column is not None:
-        return sheet.find(column, "--label-column")
-    # Gephi's Label, like GML's, is a caption: every node has its own.
-    counts = {index: len(set(sheet.text(index).to_pylist()) - {""}) for index in candidates}
-    groupings = [i for i in candidates if 1 < counts[i] <= max(sheet.n_rows * 0.9, 2)]
-    names = sheet.names
-    customary = [index for index in groupings if cells.plain(names[index]) in _LABEL_WORDS]
-    if not groupings:
-        return None
-    if len(groupings) > 1 and len(customary) != 1:
-        raise _which_column(sheet, groupings)
-    index = (customary or groupings)[0]
-    notes.append(
-        f"Labels were taken from {quoted(names[index])}. Choose others with --label-column."
-    )
-    return index
-
-
-def _which_column(sheet: Sheet, candidates: list[int]) -> InputError:
-    names = sheet.names
-    return InputError(
-        f"{sheet.name}: the labels may be any of {listed(names[index] for index in candidates)}. "
-        "Name one with --label-column."
-    )
-
-
-def _by_position(sheet: Sheet, graph: Structure, notes: list[str]) -> Labels:
-    """Labels with no names beside them: the nth belongs to the nth node."""
-    values, count = sheet.text(0), sheet.n_rows
-    if graph.lists_nodes and count == len(graph.nodes):
-        return Labels(sheet.name, graph.nodes, values, sheet.place)
-    numbers = None if graph.lists_nodes else cells.whole_numbers(graph.nodes)
-    first = 0 if numbers is None or numbers.min() == 0 else 1
-    if numbers is not None and numbers.max() < count + first:
-        is_ambiguous = first == 1 and numbers.max() < count
-        if sheet.lines is None and is_ambiguous:
-            first = 0
-        has_gaps = sheet.lines is not None and sheet.lines[-1] - sheet.lines[0] >= count
-        if has_gaps and numbers.max() < count + first - 1:
-            raise _no_names(sheet, graph)
-        if sheet.lines is not None or first or is_ambiguous:
-            notes.append(f"The labels name no nodes, so the first was given to node {first}.")
-        return Labels(sheet.name, numbered_nodes(count, first), values, sheet.place)
-    raise _no_names(sheet, graph)
-
-
-def _no_names(sheet: Sheet, graph: Structure) -> InputError:
-    return InputError(
-        f"{sheet.name}: {counted(sheet.n_rows, 'label')} with no names beside them cannot be "
-        f"matched to the {counted(len(graph.nodes), 'node')} of the graph. "
-        "Give each node's name and its label."
     )

@@ -7,6 +7,7 @@ import numpy as np
 
 from fewrs_ray.core.errors import InputError
 from fewrs_ray.graphs.read_edges import EndColumns, customary_ends, read_edge_sheets
+from fewrs_ray.graphs.read_matrices import is_adjacency, nodes_of_columns
 from fewrs_ray.graphs.read_parts import (
     WEIGHT_NOTE,
     Structure,
@@ -18,6 +19,7 @@ from fewrs_ray.graphs.read_parts import (
 from fewrs_ray.text import cells
 from fewrs_ray.text.objects import (
     called,
+    index_names,
     is_frame,
     is_rows,
     is_sparse,
@@ -43,7 +45,7 @@ def read_graph_object(source: Any, ends: EndColumns, notes: list[str]) -> Struct
         return of_matrix(name, entries.row, entries.col, entries.data, nodes, notes)
     if isinstance(source, np.ndarray) and source.ndim == 2:
         source = np.asarray(source)
-        if _is_adjacency(source):
+        if _is_square_array(source):
             return of_dense(name, source, numbered_nodes(len(source)), notes)
         if len(source) == 2 and source.shape[1] > 3:
             source = source.T
@@ -51,6 +53,11 @@ def read_graph_object(source: Any, ends: EndColumns, notes: list[str]) -> Struct
         if len(source) > 1 and list(source.index) == list(source.columns) != [0, 1]:
             nodes = cells.texts(map(text_of, source.index))
             return of_dense(name, source.to_numpy(), nodes, notes)
+        if ends.source is None and _is_square_frame(source):
+            nodes = cells.texts(nodes_of_columns(list(map(text_of, source.columns))))
+            return of_dense(name, source.to_numpy(), nodes, notes)
+        if index_names(source) and source.shape[1] < 2:
+            source = source.reset_index()
     elif isinstance(source, Mapping) and not isinstance(source, Set):
         if ends.source is None and customary_ends(map(str, source)) is None:
             raise InputError(
@@ -59,7 +66,7 @@ def read_graph_object(source: Any, ends: EndColumns, notes: list[str]) -> Struct
             )
     elif is_rows(source) and not is_frame(source):
         source = _with_plain_ends(source)
-    sheet = sheet_of_object(source)
+    sheet = sheet_of_object(source, with_index=True)
     return read_edge_sheets(name, [sheet], ends, notes)
 
 
@@ -71,15 +78,20 @@ def _with_plain_ends(edges: Any) -> Any:
     ]
 
 
-def _is_adjacency(array: Any) -> bool:
+def _is_square_array(array: Any) -> bool:
     """Two edges, or three with weights, are square too."""
     size = len(array)
     if array.shape[1] != size or array.dtype.kind not in "biuf":
         return False
-    is_binary = bool(np.isin(array, (0, 1)).all())
-    return (
-        size > 3 or array.dtype == bool or (size == 3 and (is_binary or (array == array.T).all()))
-    )
+    return size > 3 or array.dtype == bool or (size == 3 and is_adjacency(array))
+
+
+def _is_square_frame(frame: Any) -> bool:
+    """An adjacency matrix whose nodes are named only by its columns."""
+    if not len(frame) == frame.shape[1] > 3 or not frame.columns.is_unique:
+        return False
+    matrix = frame.to_numpy()
+    return matrix.dtype.kind in "biuf" and is_adjacency(matrix)
 
 
 def _of_networkx(graph: Any, notes: list[str]) -> Structure:

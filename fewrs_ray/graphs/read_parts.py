@@ -32,6 +32,8 @@ class Structure:
     may_have_header: bool = False
     aliases: pa.Array | None = None
     """Other names of the same nodes, by which labels may know them."""
+    doubt: str = ""
+    """Which columns were guessed to hold the edges, and how to choose others."""
 
 
 def renumber(edges: Int32s, numbers: Int32s) -> None:

@@ -1,13 +1,18 @@
 """How a file is read, for a terminal."""
 
 from collections.abc import Mapping
-from itertools import zip_longest
+from itertools import islice, zip_longest
 from typing import Any
 
 from fewrs_ray.report.formats import columns_taken, inert
 
 _LONGEST_CELL = 22
 _MOST_COLUMNS = 200
+_MOST_COLOURS = 12
+_ONLY_THE_FILE = (
+    "This is the file alone. A test also goes by its options, and may find another header.\n"
+    "To see what it reads, add --labels, --target or --kind graph|transactions|table."
+)
 
 
 def inspection_text(found: Mapping[str, Any]) -> str:
@@ -17,11 +22,29 @@ def inspection_text(found: Mapping[str, Any]) -> str:
         "Packed as": found["compression"],
         "Encoding": found["encoding"],
         "Separator": found["separator"],
-        "Header": {True: "yes", False: "none", None: None}[found["header"]],
+        "Header": {True: "yes", False: "none seen", None: None}[found["header"]],
         "Nodes": f"{found['n_nodes']:,}" if "n_nodes" in found else None,
         "Attributes": ", ".join(found.get("node_attributes", ())),
         "Edges" if "n_nodes" in found else "Rows": f"{found['n_rows']:,}",
     }
+    return f"{_laid_out(facts, found)}\n\n{_ONLY_THE_FILE}"
+
+
+def reading_text(found: Mapping[str, Any]) -> str:
+    """What a reader made of the file."""
+    facts = {"File": found["file"], "Read as": found["kind"]}
+    facts |= {name.capitalize(): f"{count:,}" for name, count in found["summary"].items()}
+    if colours := found.get("colours"):
+        sizes = [f"{name} ({size:,})" for name, size in islice(colours.items(), _MOST_COLOURS)]
+        facts["Colours"] += ": " + ", ".join(sizes) + ", ..." * (len(colours) > len(sizes))
+    if "types" in found:
+        facts["Target"] = found["target"]
+        typed = zip(found["columns"], found["types"], strict=True)
+        found = {**found, "columns": [f"{name} ({kind})" for name, kind in typed]}
+    return _laid_out(facts, found)
+
+
+def _laid_out(facts: Mapping[str, Any], found: Mapping[str, Any]) -> str:
     lines = [f"{label:<12}{inert(fact)}" for label, fact in facts.items() if fact]
     lines += [f"{'Note':<12}{inert(note)}" for note in found["notes"]]
     if found["columns"]:

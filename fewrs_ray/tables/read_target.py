@@ -3,6 +3,7 @@
 import operator
 import re
 import unicodedata
+from collections.abc import Sequence
 
 import numpy as np
 import pyarrow as pa
@@ -21,69 +22,129 @@ _COMPARISONS = {
     "=": operator.eq,
 }
 _RULE = re.compile(rf"({'|'.join(_COMPARISONS)})\s*(.+)")
-_YES_AND_NO = (("1", "0"), ("1", "-1"), ("true", "false"), ("yes", "no"), ("y", "n"), ("t", "f"))
+_YES = frozenset({"1", "true", "yes", "y", "t"})
+_NO = frozenset({"0", "-1", "false", "no", "n", "f"})
+_MARKS = _YES | {"x", "✓", "✔"}
+_FEW_VALUES = 12
+
+
+def is_mark(column: pa.Array, positive: Sequence[str]) -> bool:
+    """Whether the positive rows are marked and all others left blank."""
+    if not 0 < column.null_count < len(column):
+        return False
+    values = cells.as_text(column.drop_null().unique())
+    return bool(cells.among(values, _MARKS).all()) or (len(values) == 1 and len(positive) > 0)
 
 
 def find_positives(
-    column: pa.Array, written: pa.Array, positive: str | None, subject: str
+    column: pa.Array, written: pa.Array, positive: Sequence[str], subject: str, notes: list[str]
 ) -> tuple[Flags, str]:
     """The positive rows, and the rule in words. `written` is the column as the source spells it."""
-    codes, distinct = cells.encode(cells.as_text(column))
-    ranks, distinct = cells.in_order(distinct)
-    codes, values = ranks[codes], distinct.to_pylist()
-    if len(values) < 2:
-        held = f"only the value {quoted(values[0])}" if values else "no values"
-        raise InputError(f"{subject} has {held}. Choose a --target that varies between rows.")
-    if positive is None:
-        positive = _affirmative(values, subject)
-    positive = unicodedata.normalize("NFC", positive).strip()
-    numbers = cells.to_numpy(column) if column.type == pa.float64() else None
-    rule = _RULE.fullmatch(positive.replace("≥", ">=").replace("≤", "<="))
-    sign, operand = "=", positive
-    literal = cells.positions_in(written, cells.texts([positive])) == 0
-    if rule and not literal.any():
-        sign, operand = rule[1].replace("==", "="), rule[2]
-    if numbers is not None and (number := _number(operand)) is not None and not literal.any():
-        flags = _COMPARISONS[sign](numbers, number)
-    elif sign in ("=", "!="):
-        chosen = np.unique(codes[literal]) if literal.any() else _spelled(values, operand)
-        if not len(chosen):
-            raise _never_occurs(subject, positive, values)
-        flags = np.isin(codes, chosen) == (sign == "=")
-    elif numbers is None:
-        raise InputError(
-            f"{subject} does not hold only numbers, so the rule {quoted(positive)} cannot apply. "
-            f"Give --positive one of its values: {listed(values)}."
-        )
-    else:
-        raise _never_occurs(subject, positive, values)
-    if sign == "=" and not flags.any():
-        raise _never_occurs(subject, positive, values)
+    target = _Target(column, written, subject)
+    wanted = [unicodedata.normalize("NFC", value).strip() for value in positive]
+    wanted = wanted or target.affirmatives()
+    found = [target.rows(part) for value in wanted for part in target.parts(value)]
+    flags = np.logical_or.reduce([rows for rows, _, _ in found])
+    rule = " or ".join(f"{sign} {operand}" for _, sign, operand in found)
     if flags.all() or not flags.any():
+        numbers = target.numbers
         span = (
             ""
             if numbers is None
             else f" Its values run from {numbers.min():g} to {numbers.max():g}."
         )
         raise InputError(
-            f"{subject} meets the rule {quoted(positive)} in {'every' if flags.all() else 'no'} "
+            f"{subject} meets the rule {listed(wanted)} in {'every' if flags.all() else 'no'} "
             f"row.{span} Give a --positive that divides the rows."
         )
-    return flags, f"{sign} {operand}"
+    if all(sign == "=" for _, sign, _ in found):
+        rule = "= " + " or ".join(operand for _, _, operand in found)
+        target.describe(flags, len(found), notes)
+    return flags, rule
 
 
-def _spelled(values: list[str], wanted: str) -> list[int]:
-    """The value itself, or else the only one that means the same."""
-    if wanted in values:
-        return [values.index(wanted)]
-    meanings = {"true": "1", "false": "0"}
+class _Target:
+    def __init__(self, column: pa.Array, written: pa.Array, subject: str) -> None:
+        codes, distinct = cells.encode(cells.as_text(column))
+        ranks, distinct = cells.in_order(distinct)
+        self._codes, self._values = ranks[codes], distinct.to_pylist()
+        self._written, self._subject = written, subject
+        self.numbers = cells.to_numpy(column) if column.type == pa.float64() else None
+        if len(self._values) < 2:
+            held = f"only the value {quoted(self._values[0])}" if self._values else "no values"
+            raise InputError(
+                f"{subject} has {held}. Choose a --target that varies between rows. If blank "
+                "cells mean no, name the value that means yes with --positive."
+            )
 
-    def meaning(value: str) -> object:
-        value = meanings.get(value.casefold(), value.casefold())
-        return value if (number := _number(value)) is None else number
+    def affirmatives(self) -> list[str]:
+        words = {value.lower(): value for value in self._values if value}
+        is_signed = {"0", "-1"} <= words.keys()
+        if words.keys() <= _MARKS and "" in self._values:
+            return list(words.values())
+        if words.keys() <= _YES | _NO and words.keys() & _YES and not is_signed:
+            return [value for word, value in words.items() if word in _YES]
+        raise InputError(
+            f"{self._subject} holds {listed(self._values)}. Say which rows are positive with "
+            "--positive: one value or several, or a rule such as '>=9'. --missing leaves out the "
+            "rows that have some value."
+        )
 
-    alike = [index for index, value in enumerate(values) if meaning(value) == meaning(wanted)]
-    return alike if len(alike) == 1 else []
+    def parts(self, positive: str) -> list[str]:
+        """Commas part several values, unless the whole is one."""
+        if "," not in positive or _RULE.fullmatch(positive) or self._equal(positive).any():
+            return [positive]
+        return [part.strip() for part in positive.split(",")]
+
+    def rows(self, positive: str) -> tuple[Flags, str, str]:
+        """Those that meet one value or rule, with its sign and operand."""
+        rule = _RULE.fullmatch(positive.replace("≥", ">=").replace("≤", "<="))
+        sign, operand = "=", positive
+        if rule and not self._equal(positive).any():
+            sign, operand = rule[1].replace("==", "="), rule[2]
+        if sign != "=" and self.numbers is not None and (number := _number(operand)) is not None:
+            return _COMPARISONS[sign](self.numbers, number), sign, operand
+        if sign in ("=", "!=") and (equal := self._equal(operand)).any():
+            return equal == (sign == "="), sign, operand
+        if sign not in ("=", "!=") and self.numbers is None:
+            raise InputError(
+                f"{self._subject} does not hold only numbers, so the rule {quoted(positive)} "
+                f"cannot apply. Give --positive one of its values: {listed(self._values)}."
+            )
+        raise InputError(
+            f"{self._subject} never holds {quoted(positive)}. Give --positive one of the values "
+            f"that occur, {listed(self._values)}, or a rule on numbers such as '>=9'."
+        )
+
+    def describe(self, flags: Flags, n_named: int, notes: list[str]) -> None:
+        """Name the values that were put together without being asked for."""
+        if self.numbers is not None and len(self._values) > _FEW_VALUES:
+            return
+        yes, no = ([self._values[c] for c in np.unique(self._codes[f])] for f in (flags, ~flags))
+        if len(yes) > n_named:
+            notes.append(f"In the target, {listed(yes)} all count as yes.")
+        if len({"no" if value.lower() in _NO else value.lower() for value in no}) > 1:
+            notes.append(
+                f"In the target, {listed(no)} all count as no. To count one as yes, add it to "
+                "--positive; to leave out its rows, name it in --missing."
+            )
+
+    def _equal(self, wanted: str) -> Flags:
+        literal = cells.positions_in(self._written, cells.texts([wanted])) == 0
+        if self.numbers is not None and not literal.any() and _number(wanted) is not None:
+            literal = self.numbers == _number(wanted)
+        chosen = np.unique(self._codes[literal]).tolist()
+        # A and a may well be two codes, and 01 is not the code 1.
+        is_code = len(wanted) == 1 and wanted.lower() not in _MARKS | _NO
+        if not chosen or (self.numbers is None and not is_code and _number(wanted) is None):
+            meaning = _meaning(wanted)
+            chosen += [i for i, value in enumerate(self._values) if _meaning(value) == meaning]
+        return np.isin(self._codes, chosen)
+
+
+def _meaning(value: str) -> object:
+    value = {"true": "1", "false": "0"}.get(value.casefold(), value.casefold())
+    return value if (number := _number(value)) is None else number
 
 
 def _number(text: str) -> float | None:
@@ -91,21 +152,3 @@ def _number(text: str) -> float | None:
         return float(text if re.search(r",\d{3}$", text) else text.replace(",", "."))
     except ValueError:
         return None
-
-
-def _affirmative(values: list[str], subject: str) -> str:
-    lower = [value.lower() for value in values]
-    for yes, no in _YES_AND_NO:
-        if sorted(lower) == sorted((yes, no)):
-            return values[lower.index(yes)]
-    raise InputError(
-        f"{subject} holds {listed(values)}. Say which rows are positive with --positive: "
-        "a value, or a rule such as '>=9'."
-    )
-
-
-def _never_occurs(subject: str, positive: str, values: list[str]) -> InputError:
-    return InputError(
-        f"{subject} never holds {quoted(positive)}. Give --positive one of the values that "
-        f"occur, {listed(values)}, or a rule on numbers such as '>=9'."
-    )

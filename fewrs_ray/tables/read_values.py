@@ -10,6 +10,7 @@ import pyarrow.compute as pc
 from fewrs_ray.core.arrays import Flags, Floats, Int32s
 from fewrs_ray.core.errors import InputError, counted, listed, quoted
 from fewrs_ray.tables.read_dates import parse_dates
+from fewrs_ray.tables.read_money import without_currency
 from fewrs_ray.text import cells
 from fewrs_ray.text.headers import MISSING, NO_NUMBER
 from fewrs_ray.text.sheets import Sheet
@@ -18,6 +19,7 @@ _EXPONENT = r"(?:[eE][-+]?\d+)?"
 _WITH_POINT = rf"[-+]?(?:\d+\.?\d*|\.\d+|[1-9]\d{{0,2}}(?:,\d{{3}})+(?:\.\d*)?){_EXPONENT}"
 _WITH_COMMA = rf"[-+]?(?:\d+,?\d*|,\d+|[1-9]\d{{0,2}}(?:\.\d{{3}})+(?:,\d*)?){_EXPONENT}"
 _NOT_FINITE = r"(?i)[-+]?(?:inf|infinity|∞)|#[A-Z/0]+[!?]"
+_WITH_UNIT = r"\D{0,5}\d[\d.,' ]*[\pL\p{Sc})/°²-][\pL )/²]{0,8}|\D{1,5}\d+[.,][\d.,]+"
 _FEW_STRAYS = 0.05
 _FEW_VALUES = 10
 
@@ -31,11 +33,11 @@ class _Text:
 
     @cached_property
     def bare(self) -> pa.Array:
-        """Without currency signs, per cent signs and spaces between thousands."""
+        """Without currencies, brackets, per cent signs and spaces between thousands."""
         if cells.matches(self.values, r"[A-Za-z0-9.?+_-]*").all():
             return self.values
         bare = pc.replace_substring(pc.utf8_normalize(self.values, "NFKC"), "\u2212", "-")
-        bare = pc.replace_substring_regex(bare, r"^([-+]?)[$€£¥] ?| ?[%€]$", r"\1")
+        bare = pc.replace_substring_regex(without_currency(bare), r" ?%$", "")
         spaced = cells.matches(bare, r"[-+]?\d{1,3}(?:[ ']\d{3})+(?:[.,]\d+)?")
         joined = pc.replace_substring_regex(bare, "[ ']", "")
         return pc.if_else(cells.to_arrow(spaced), joined, bare)
@@ -80,8 +82,9 @@ class ValueReader:
         self._decimal, self._date_order = decimal, date_order
         self._texts: dict[int, _Text] = {}
         self._spellings: dict[str, None] = {}
+        self._incomplete: dict[str, None] = {}
 
-    def read(self, index: int) -> pa.Array:
+    def read(self, index: int, *, is_target: bool = False) -> pa.Array:
         """As string, float64 or timestamp[s], with a null for what is missing."""
         column = self._sheet.column(index)
         kind = column.type
@@ -105,11 +108,33 @@ class ValueReader:
             parsed = self._dates(index, text)
         if parsed is None:
             parsed = self._categories(index, text)
+            if not is_target:
+                self._note_look_alikes(index, parsed)
         return cells.take(parsed, text.codes)
 
     def note_spellings(self) -> None:
-        if spellings := [spelling for spelling in self._spellings if spelling]:
-            self._notes.append(f"Read as missing values: {listed(spellings)}.")
+        if self._spellings:
+            self._notes.append(
+                f"Read as missing values: {listed(self._spellings)}, in "
+                f"{'column' if len(self._incomplete) == 1 else 'the columns'} "
+                f"{listed(self._incomplete)}."
+            )
+
+    def failed_number(self, index: int) -> str | None:
+        """Where a column of text was probably meant as numbers, the first value that is none."""
+        text = self._text(index)
+        is_number = text.numbers["."] | text.numbers[","]
+        strays = (~is_number & ~text.absent)[text.codes]
+        is_close = is_number | cells.matches(text.values, _WITH_UNIT)
+        if not strays.any() or np.mean(is_close[text.codes]) < 0.5:
+            return None
+        row = int(strays.argmax())
+        return f"{quoted(text.values[text.codes[row]])} at {self._sheet.line(row)}"
+
+    def _record_missing(self, index: int, values: pa.Array) -> None:
+        if spellings := [spelling for spelling in values.to_pylist() if spelling]:
+            self._spellings |= dict.fromkeys(spellings)
+            self._incomplete[self._names[index]] = None
 
     def _text(self, index: int) -> _Text:
         if index not in self._texts:
@@ -142,7 +167,7 @@ class ValueReader:
         bare = pc.replace_substring(pc.ascii_ltrim(bare, "+"), ",", ".")
         numbers[is_number] = cells.to_numpy(bare.cast(pa.float64()))
         self._note_infinite(index, np.isinf(numbers)[text.codes])
-        self._spellings |= dict.fromkeys(cells.select(text.values, text.absent).to_pylist())
+        self._record_missing(index, cells.select(text.values, text.absent))
         return cells.to_arrow(numbers, np.isfinite(numbers))
 
     def _decimal_mark(self, index: int, text: _Text) -> str:
@@ -155,9 +180,18 @@ class ValueReader:
         marks = self._marks_of_sheet
         if len(marks) == 1:
             return next(iter(marks))
-        if has_comma.any() or marks:
-            rows = (has_comma | has_point)[text.codes]
+        rows = (has_comma | has_point)[text.codes]
+        # Semicolons come with decimal commas, and 441 beside 3.297 lacks its own three decimals.
+        has_semicolons = self._sheet.separator == ";"
+        has_whole = cells.matches(text.bare, r"[-+]?[1-9]\d{0,2}").any()
+        if has_comma.any() or marks or (has_semicolons and has_whole):
             raise self._refusal(index, rows, "may have decimals or thousands")
+        if has_semicolons or has_whole:
+            self._notes.append(
+                f"In column {quoted(self._names[index])}, the point in "
+                f"{quoted(text.values[text.codes[rows.argmax()]])} was read as a decimal point. "
+                "If it marks thousands, give --decimal comma."
+            )
         return "."
 
     @cached_property
@@ -181,20 +215,20 @@ class ValueReader:
 
         dates = parse_dates(text.values, text.absent, self._date_order, place)
         if dates is not None:
-            self._spellings |= dict.fromkeys(cells.select(text.values, text.absent).to_pylist())
+            self._record_missing(index, cells.select(text.values, text.absent))
         return dates
 
     def _categories(self, index: int, text: _Text) -> pa.Array:
         missing = cells.among(text.values, MISSING)
-        self._spellings |= dict.fromkeys(cells.select(text.values, missing).to_pylist())
-        if len(text.values) <= 1000:
-            present = cells.select(text.values, ~missing).to_pylist()
-            if pair := cells.look_alikes(present):
-                self._notes.append(
-                    f"Column {quoted(self._names[index])} holds both {quoted(pair[0])} and "
-                    f"{quoted(pair[1])}, which were read as different values."
-                )
+        self._record_missing(index, cells.select(text.values, missing))
         return cells.null_unless(text.values, ~missing).cast(pa.string())
+
+    def _note_look_alikes(self, index: int, values: pa.Array) -> None:
+        if len(values) <= 1000 and (pair := cells.look_alikes(values.drop_null().to_pylist())):
+            self._notes.append(
+                f"Column {quoted(self._names[index])} holds both {quoted(pair[0])} and "
+                f"{quoted(pair[1])}, which were read as different values."
+            )
 
     def _note_infinite(self, index: int, is_infinite: Flags) -> None:
         if is_infinite.any():

@@ -170,3 +170,9 @@ def look_alikes(values: Sequence[str]) -> tuple[str, str] | None:
         if len(key) > 1 and (first := seen.setdefault(key.rstrip("."), value)) != value:
             return first, value
     return None
+
+
+def spellings(given: Iterable[object] | str | float | None) -> set[str]:
+    """The values of an option that takes one or several, in lower case."""
+    values = [given] if isinstance(given, str | int | float) else given or ()
+    return {str(value).strip().lower() for value in values}

@@ -33,6 +33,15 @@ class Options:
     header: bool | None = None
     encoding: str | None = None
     sheet: str | None = None
+    sheet_flag: str = "--sheet"
+    """What messages call `sheet`."""
+
+    def require_workbook(self, file: InputFile) -> None:
+        if self.sheet is not None and file.format != "excel":
+            raise InputError(
+                f"{file.name} is not an Excel workbook, so it has no sheet {quoted(self.sheet)}. "
+                f"Leave out {self.sheet_flag}."
+            )
 
 
 @dataclass
@@ -58,7 +67,8 @@ def stream_rows(
     if file.format == "excel":
         from fewrs_ray.text.excel import read_worksheet
 
-        stream = RowStream(file.name, read_worksheet(file, options.sheet, notes), iter(()))
+        rows = read_worksheet(file, options.sheet, options.sheet_flag, notes)
+        stream = RowStream(file.name, rows, iter(()))
     else:
         stream = _stream_text(file, options, notes, lists)
     while not len(stream.head):

@@ -9,7 +9,7 @@ from zipfile import ZipFile
 from openpyxl import load_workbook
 
 from fewrs_ray.core.errors import InputError, listed, quoted, unknown
-from fewrs_ray.text.files import InputFile
+from fewrs_ray.text.files import CHUNK_BYTES, InputFile
 from fewrs_ray.text.limits import require_size
 from fewrs_ray.text.objects import text_of
 from fewrs_ray.text.rows import Rows
@@ -18,15 +18,20 @@ _MOST_ROWS = 1 << 20
 # XML is slow to parse and swells in memory, so each of its bytes counts several times.
 _XML_WEIGHT = 16
 _BYTES_A_CELL = 64
+# A formula whose saved result is empty text has the type "str".
+_UNCALCULATED = re.compile(
+    rb'<c r="(\w+)"(?![^<>]*t="str")[^<>]*+><f\b[^<>]*+>(?:[^<]*+</f>)?(?:<v ?/>|<v></v>)?</c>'
+)
+_LONGEST_FORMULA = 1 << 16
 
 
-def read_worksheet(file: InputFile, wanted: str | None, notes: list[str]) -> Rows:
+def read_worksheet(file: InputFile, wanted: str | None, flag: str, notes: list[str]) -> Rows:
     try:
         stream = file.seekable()
         _require_plain_xml(file.name, stream)
         with warnings.catch_warnings(action="ignore"):
             book = load_workbook(stream, read_only=True, data_only=True, keep_links=False)
-            return _rows_of_book(file.name, book, wanted, notes)
+            return _rows_of_book(file.name, book, wanted, flag, notes)
     except InputError:
         raise
     except Exception:  # openpyxl raises whatever a damaged part happens to cause
@@ -47,21 +52,37 @@ def _require_plain_xml(name: str, stream: IO[bytes]) -> None:
                 raise InputError(f"{name} declares XML entities. Save it again from Excel.")
 
 
-def _rows_of_book(name: str, book: Any, wanted: str | None, notes: list[str]) -> Rows:
+def _rows_of_book(name: str, book: Any, wanted: str | None, flag: str, notes: list[str]) -> Rows:
     sheets = {sheet.title: sheet for sheet in book.worksheets}
     if wanted is not None:
         if wanted not in sheets:
-            raise unknown("--sheet", wanted, sheets, name)
+            raise unknown(flag, wanted, sheets, name)
+        _note_formulas(sheets[wanted], notes)
         return _rows_of_sheet(name, sheets[wanted])
     for title, sheet in sheets.items():
         if sheet.sheet_state == "visible" and len(rows := _rows_of_sheet(name, sheet)):
             if len(sheets) > 1:
                 notes.append(
                     f"Read the sheet {quoted(title)}, of {listed(sheets)}. "
-                    "Choose another with --sheet."
+                    f"Choose another with {flag}."
                 )
+            _note_formulas(sheet, notes)
             return rows
     return Rows.of([], [])
+
+
+def _note_formulas(sheet: Any, notes: list[str]) -> None:
+    """openpyxl gives None both for an empty cell and for a formula that was never calculated."""
+    with sheet._get_source() as xml:
+        window = b""
+        while chunk := xml.read(CHUNK_BYTES):
+            window = window[-_LONGEST_FORMULA:] + chunk
+            if b"<f" in window and (found := _UNCALCULATED.search(window)):
+                notes.append(
+                    f"Formulas with no saved result were read as empty, the first in cell "
+                    f"{found[1].decode()}. Open the workbook in Excel or LibreOffice and save it."
+                )
+                return
 
 
 def _rows_of_sheet(name: str, sheet: Any) -> Rows:

@@ -39,9 +39,18 @@ def called(source: object) -> str:
     return f"The {type(source).__name__}"
 
 
-def sheet_of_object(source: Any) -> Sheet:
+def index_names(source: Any) -> list[Any]:
+    """The named levels of a pandas index, but for those that are columns too."""
+    if not hasattr(source, "iloc"):
+        return []
+    columns = getattr(source, "columns", ())
+    return [name for name in source.index.names if name is not None and name not in columns]
+
+
+def sheet_of_object(source: Any, *, with_index: bool = False) -> Sheet:
+    """With `with_index`, a named pandas index follows the columns, which keep their numbers."""
     name = called(source)
-    header, columns = _columns_of(source, name)
+    header, columns = _columns_of(source, name, with_index)
     arrays = [column_of(column) for column in columns]
     if len({len(array) for array in arrays}) > 1:
         raise InputError(f"{name}: the columns differ in length. Give each one value a row.")
@@ -50,9 +59,11 @@ def sheet_of_object(source: Any) -> Sheet:
     return Sheet.of(name, header and [str(title).strip() for title in header], arrays)
 
 
-def _columns_of(source: Any, name: str) -> tuple[list[Any] | None, list[Any]]:
+def _columns_of(source: Any, name: str, with_index: bool) -> tuple[list[Any] | None, list[Any]]:
     if hasattr(source, "iloc") and hasattr(source, "columns"):
-        return list(source.columns), [source.iloc[:, i] for i in range(source.shape[1])]
+        columns = [source.iloc[:, i] for i in range(source.shape[1])]
+        levels = index_names(source) if with_index else []
+        return [*source.columns, *levels], [*columns, *map(source.index.get_level_values, levels)]
     if isinstance(source, np.ndarray) and source.dtype.names:
         return list(source.dtype.names), [source[field] for field in source.dtype.names]
     if is_frame(source):

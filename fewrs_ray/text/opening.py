@@ -20,7 +20,7 @@ _TOTAL = re.compile(r"(?:grand )?totals?:?|sum:?", re.IGNORECASE)
 
 def read_sheet(source: object, options: Options, clues: Clues, notes: list[str]) -> Sheet:
     if not is_path(source):
-        return sheet_of_object(source)
+        return sheet_of_object(source, with_index=True)
     with open_file(source) as file:
         if (sheet := declared_sheet(file, options, notes)) is not None:
             return sheet
@@ -31,6 +31,7 @@ def read_sheet(source: object, options: Options, clues: Clues, notes: list[str])
 
 def declared_sheet(file: InputFile, options: Options, notes: list[str]) -> Sheet | None:
     """The content of a file that declares its columns. None for text and Excel."""
+    options.require_workbook(file)
     if file.format == "parquet":
         from fewrs_ray.text.parquet import read_parquet
 
@@ -97,7 +98,8 @@ def whole_sheet(stream: RowStream, top: Top, rows: Rows, notes: list[str]) -> Sh
             "put quotes round a value that holds the separator, or give --separator."
         )
     header = top.header[:width] if top.header else None
-    return sheet_of_rows(stream.name, Top(header, width, top.first_line), rows)
+    sheet = sheet_of_rows(stream.name, Top(header, width, top.first_line), rows)
+    return replace(sheet, separator=stream.separator)
 
 
 def _without_headers(rows: Rows, header: list[str] | None, notes: list[str]) -> Rows:

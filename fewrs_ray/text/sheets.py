@@ -5,11 +5,16 @@ import unicodedata
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, replace
 
+import numpy as np
 import pyarrow as pa
 
 from fewrs_ray.core.arrays import Ints
-from fewrs_ray.core.errors import unknown
+from fewrs_ray.core.errors import quoted, unknown
 from fewrs_ray.text import cells
+
+_INDEX_NAME = re.compile(
+    r"(?i)index|idx|level_\d|row[ ._]?(?:names?|id|number)?|x(?:\.\d)?|\.{3}1|#"
+)
 
 
 @dataclass(frozen=True)
@@ -22,6 +27,7 @@ class Sheet:
     column: Callable[[int], pa.Array]
     """Cells from a text file are text. Declared categories come as a dictionary."""
     lines: Ints | None = None
+    separator: str | None = None
 
     @classmethod
     def of(cls, name: str, header: Sequence[str] | None, columns: Sequence[pa.Array]) -> "Sheet":
@@ -52,6 +58,25 @@ class Sheet:
         """Whether the header leaves out this column, as it does a DataFrame's index."""
         pattern = r"|Unnamed: \d+|__index_level_\d+__"
         return self.header is not None and bool(re.fullmatch(pattern, self.header[index]))
+
+    def is_row_index(self, index: int) -> bool:
+        """Whether this is what pandas or R leave of an index, perhaps after reading it back."""
+        if self.is_unnamed(index):
+            return True
+        if self.header is None or not _INDEX_NAME.fullmatch(self.header[index]):
+            return False
+        numbers = cells.whole_numbers(self.text(index))
+        return numbers is not None and len(np.unique(numbers)) == self.n_rows
+
+    def counts_rows(self, index: int) -> bool:
+        numbers = cells.whole_numbers(self.column(index))
+        return numbers is not None and numbers[0] <= 1 and bool(np.all(np.diff(numbers) == 1))
+
+    def title(self, index: int) -> str:
+        """The column, as a message names it."""
+        if self.header and self.header[index]:
+            return f"column {quoted(self.names[index])}"
+        return f"column {index + 1}"
 
     def lookup(self, wanted: object) -> int | None:
         """By exact name, then by name in any letter case, then by number from 1."""
@@ -91,6 +116,14 @@ class Sheet:
         kept = [index for index in range(self.width) if index not in unwanted]
         header = self.header and [self.header[index] for index in kept]
         return replace(self, header=header, width=len(kept), column=lambda i: self.column(kept[i]))
+
+    def blanking(self, values: Collection[str]) -> "Sheet":
+        """With nothing in place of these values, which are given in lower case."""
+
+        def column(index: int) -> pa.Array:
+            return cells.null_unless(self.column(index), ~cells.among(self.text(index), values))
+
+        return replace(self, column=column) if values else self
 
     def first_named(self, words: Sequence[str]) -> int | None:
         """The column that bears the earliest of some customary names."""

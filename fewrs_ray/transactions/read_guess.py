@@ -27,6 +27,11 @@ _SAMPLE_ROWS = 2000
 _ENOUGH_ROWS = 10
 _FRACTION = r"[-+]?\d*[.,]\d*[1-9]\d*(?:[eE][-+]?\d+)?"
 _SERIAL = r"(?:[A-Za-z#]{1,12}[ _-]?)?\d+:?"
+_OWNER_WORDS = [
+    f"{stem}{ending}"
+    for stem in ("customer", "client", "member", "user")
+    for ending in ("", "id", "no", "number")
+]
 _SLOT = re.compile(r"(?:items?|products?|articles?|v|x|col|column|unnamed|)(\d*)")
 
 
@@ -51,10 +56,12 @@ def guess_layout(sheet: Sheet) -> str:
         and names_slots([n for i, n in enumerate(sheet.header) if i != index])
     ):
         return "baskets"
+    if _has_one_item_a_row(sheet, columns):
+        return "long"
     is_count = is_absent | cells.matches(values, r"\d+(?:[.,]0*)?")
     if sheet.header and is_count.all() and _are_quantities(body):
         return "one-hot"
-    if sheet.width == 2 and _is_long(sheet, columns):
+    if sheet.width == 2 and is_long(sheet):
         return "long"
     _refuse_stray_mark(sheet, columns, index)
     _refuse_measurements(sheet, columns, index)
@@ -63,6 +70,35 @@ def guess_layout(sheet: Sheet) -> str:
 
 def long_columns(sheet: Sheet) -> tuple[int | None, int | None]:
     return sheet.first_named(TRANSACTION_WORDS), sheet.first_named(ITEM_WORDS)
+
+
+def item_column(sheet: Sheet, transaction: int) -> int | None:
+    """The first with a customary name that does not just number the lines of each transaction."""
+    names = [cells.plain(name) for name in sheet.header or ()]
+    named = (names.index(word) for word in ITEM_WORDS if word in names)
+    return next((index for index in named if not _numbers_lines(sheet, index, transaction)), None)
+
+
+def _numbers_lines(sheet: Sheet, index: int, transaction: int) -> bool:
+    """Nearly every transaction holds the lowest number, and the longest holds nearly all."""
+    if (numbers := cells.whole_numbers(sheet.text(index))) is None:
+        return False
+    sizes = np.bincount(cells.encode(sheet.text(transaction))[0])
+    has_first = np.count_nonzero(numbers == numbers.min()) >= 0.9 * len(sizes)
+    return bool(len(sizes) > 2 and has_first and len(np.unique(numbers)) <= 1.1 * sizes.max())
+
+
+def _has_one_item_a_row(sheet: Sheet, columns: list[pa.Array]) -> bool:
+    """A column is named as holding items, and its words recur."""
+    item = sheet.first_named(ITEM_WORDS)
+    if item is None or sheet.width < 3 or len(columns[item].unique()) == len(columns[item]):
+        return False
+    return not np.all(cells.matches(columns[item], QUANTITY) | cells.among(columns[item], YES | NO))
+
+
+def is_reversed(first: pa.Array, second: pa.Array) -> bool:
+    """Whether words come first and serial numbers second."""
+    return bool(cells.matches(second, _SERIAL).all() and not cells.matches(first, _SERIAL).all())
 
 
 def names_slots(header: list[str]) -> bool:
@@ -83,8 +119,17 @@ def starts_with_names(rows: Rows) -> bool:
         return False
     if len(first) == 2:
         is_serial = cells.matches(rows.column(0), _SERIAL)
-        return bool(is_serial[1:].all() and not any(map(re.compile(r".*\d").fullmatch, first)))
+        has_names = is_serial[1:].all() or _stands_alone(rows)
+        return bool(has_names and not any(map(re.compile(r".*\d").fullmatch, first)))
     return len(first) > 2 and bool(cells.matches(rows.cells[len(first) :][:10_000], "[01]").all())
+
+
+def _stands_alone(rows: Rows) -> bool:
+    """Whether the first row's words never come again, while all others in the last column do."""
+    codes = cells.encode(rows.cells)[0]
+    counts = np.bincount(codes)[codes].reshape(len(rows), -1)
+    is_customary = cells.plain(rows.row(0)[0]) in _OWNER_WORDS
+    return bool(np.all(counts[0] == 1) and (is_customary or counts[1:, -1].min() > 4))
 
 
 def ends_in_marks(rows: Rows) -> bool:
@@ -129,7 +174,9 @@ def _are_quantities(columns: list[pa.Array]) -> bool:
     return bool(np.mean([part.any() for part in absent]) > 0.75 and np.mean(absent) >= 0.2)
 
 
-def _is_long(sheet: Sheet, columns: list[pa.Array]) -> bool:
+def is_long(sheet: Sheet) -> bool:
+    """For two columns. Refuses them where they may as well be baskets of two items."""
+    columns = [cells.as_text(sheet.column(index)[:_SAMPLE_ROWS]) for index in (0, 1)]
     keys, items = columns
     if any(cells.matches(column, _FRACTION).any() for column in columns):
         return False
@@ -142,7 +189,13 @@ def _is_long(sheet: Sheet, columns: list[pa.Array]) -> bool:
     if are_ids and are_names and is_apart and not cells.matches(items, r"\D{0,12}\d+").all():
         return True
     is_coded = is_apart and len(distinct) > 2 and not cells.matches(keys, r"\d+").any()
-    if are_ids and np.all(np.diff(codes) >= 0) and (len(distinct) >= _ENOUGH_ROWS or is_coded):
+    is_grouped = np.all(np.diff(codes) >= 0) and (len(distinct) >= _ENOUGH_ROWS or is_coded)
+    # In baskets of two, an item would come first in one row and second in another.
+    has_two_kinds = is_apart and max(len(distinct), len(items.unique())) >= _ENOUGH_ROWS
+    has_two_kinds &= cells.lengths(items).all() and len(items.unique()) < len(items)
+    if has_two_kinds and are_names and sheet.first_named(_OWNER_WORDS) == 0:
+        return True
+    if (are_ids and is_grouped) or (has_two_kinds and (are_names or is_reversed(keys, items))):
         raise InputError(
             f"{sheet.place(0)}: each row may be a transaction and an item, or a basket of two "
             "items. Give --layout long or --layout baskets."

@@ -7,10 +7,10 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from fewrs_ray.core.arrays import AnyArray, Flags
+from fewrs_ray.core.arrays import AnyArray
 from fewrs_ray.core.errors import InputError, counted, listed, quoted
 from fewrs_ray.text import cells
-from fewrs_ray.text.headers import NO_NUMBER
+from fewrs_ray.text.headers import MISSING, NO_NUMBER
 from fewrs_ray.text.rows import Rows
 from fewrs_ray.text.sheets import Sheet
 
@@ -99,29 +99,19 @@ def of_long(sheet: Sheet, transaction: int | None, item: int, notes: list[str]) 
     return Ones(n_rows, rows[ones.rows], ones.items, ones.names)
 
 
-def of_one_hot(sheet: Sheet, columns: list[int]) -> Ones:
-    names = sheet.names
-    rows = [np.flatnonzero(_presence(sheet, column)) for column in columns]
-    items = np.repeat(np.arange(len(columns), dtype=np.int32), [len(part) for part in rows])
-    holders = np.concatenate([np.empty(0, np.int64), *rows])
-    return Ones(sheet.n_rows, holders, items, cells.texts(names[column] for column in columns))
-
-
-def _presence(sheet: Sheet, index: int) -> Flags:
-    column = sheet.column(index)
-    if column.type == pa.bool_():
-        return cells.to_flags(column)
-    codes, values = cells.encode(cells.as_text(column))
-    is_quantity, is_yes = cells.matches(values, QUANTITY), cells.among(values, YES)
-    if np.any(is_bad := ~(is_quantity | is_yes | cells.among(values, NO))):
-        row = int(is_bad[codes].argmax())
-        raise InputError(
-            f"{sheet.place(row)}: {quoted(values[codes[row]])} in column "
-            f"{quoted(sheet.names[index])} is not 0/1, True/False or a quantity. Mend it, or "
-            "leave the column out with --ignore."
-        )
-    present: Flags = (is_yes | (is_quantity & ~cells.matches(values, ZERO)))[codes]
-    return present
+def without_padding(ones: Ones, notes: list[str]) -> Ones:
+    """R fills short baskets up with NA: all are then equally long, and some hold it twice."""
+    for code in np.flatnonzero(cells.among(ones.names, MISSING - {""})):
+        is_padding = ones.items == code
+        if (
+            np.ptp(np.bincount(ones.rows)) == 0
+            and np.bincount(ones.rows[is_padding]).max(initial=0) > 1
+        ):
+            notes.append(
+                f"Read {quoted(ones.names[code])} as filling up short baskets, not as an item."
+            )
+            return Ones(ones.n_rows, ones.rows[~is_padding], ones.items[~is_padding], ones.names)
+    return ones
 
 
 def named_by_spmf(ones: Ones, comments: list[str]) -> Ones:
@@ -140,6 +130,9 @@ def describe_items(names: list[str], n_repeats: int, n_empty: int, notes: list[s
     if n_empty:
         notes.append(f"Kept {counted(n_empty, 'transaction')} with no item.")
     if odd := [name for name in names if len(name) < 8 and name.lower() in NO_NUMBER]:
-        notes.append(f"Names that look like missing values were read as items: {listed(odd)}.")
+        notes.append(
+            f"Names that look like missing values were read as items: {listed(odd)}. "
+            "To leave one out, name it in --missing."
+        )
     if len(names) <= 5000 and (pair := cells.look_alikes(names)):
         notes.append(f"{quoted(pair[0])} and {quoted(pair[1])} were read as different items.")

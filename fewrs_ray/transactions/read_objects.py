@@ -1,0 +1,126 @@
+"""Transactions held in memory: lists of baskets, matrices and tables."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from itertools import chain
+from typing import Any
+
+import numpy as np
+
+from fewrs_ray.core.errors import InputError, quoted
+from fewrs_ray.text import cells
+from fewrs_ray.text.objects import (
+    called,
+    index_names,
+    is_collection,
+    is_frame,
+    is_rows,
+    is_sparse,
+    sheet_of_object,
+    text_of,
+)
+from fewrs_ray.text.rows import Rows
+from fewrs_ray.transactions import read_guess as guess
+from fewrs_ray.transactions import read_layouts as layouts
+from fewrs_ray.transactions.read_layouts import Ones
+from fewrs_ray.transactions.read_sheets import Request, of_sheet
+
+_ENOUGH_ROWS = 10
+
+
+def of_object(source: Any, request: Request, notes: list[str]) -> Ones:
+    name = called(source)
+    if is_sparse(source) and source.ndim == 2:
+        entries = source.tocsr().tocoo()
+        if not np.all(entries.data >= 0) or (request.layout is None and np.any(entries.data % 1)):
+            raise guess.not_baskets(name, "some entries are negative or fractions")
+        present = entries.data != 0
+        names = cells.texts(map(str, range(1, source.shape[1] + 1)))
+        return Ones(source.shape[0], entries.row[present], entries.col[present], names)
+    if _has_transactions_in_index(source, request):
+        source, request = _with_index_as_column(source, request)
+    if request.layout is None and _is_matrix_of_counts(source):
+        request = replace(request, layout="one-hot")
+    is_table = is_frame(source) or getattr(source, "ndim", 1) != 1 or _is_dict_of_columns(source)
+    wants_columns = request.layout in ("long", "one-hot") or request.transaction_column is not None
+    if is_table or wants_columns or request.ignore or not is_rows(source):
+        return of_sheet(sheet_of_object(source), request, notes)
+    if isinstance(source, Mapping):
+        source = source.values()
+    for method in ("to_pylist", "to_list"):
+        source = getattr(source, method)() if hasattr(source, method) else source
+    source, baskets = list(source), []
+    for number, basket in enumerate(source, 1):
+        if not is_collection(basket):
+            raise InputError(
+                f"{name}, row {number}: {quoted(basket)} is not a basket. "
+                "Give a set or list of items for each row."
+            )
+        if isinstance(basket, Mapping):
+            basket = [item for item, quantity in basket.items() if quantity]
+        baskets.append([text_of(item) for item in basket])
+    if request.layout is None and _are_marks(baskets):
+        return of_sheet(sheet_of_object(baskets), replace(request, layout="one-hot"), notes)
+    if request.layout is None and _are_records(source, baskets):
+        return of_sheet(sheet_of_object(baskets), request, notes)
+    return layouts.without_padding(
+        layouts.of_baskets(Rows.of(baskets, range(1, len(baskets) + 1))), notes
+    )
+
+
+def _has_transactions_in_index(source: Any, request: Request) -> bool:
+    """As after `set_index` or `explode`, where a pandas index names a transaction many times."""
+    if not hasattr(source, "iloc") or not len(source):
+        return False
+    if request.transaction_column is not None:
+        return request.transaction_column in index_names(source)
+    if source.index.is_unique or request.layout not in (None, "long"):
+        return False
+    if source.ndim == 1 or source.shape[1] == 1:
+        return not is_collection(source.to_numpy().flat[0])
+    words = {cells.plain(str(name)) for name in source.columns}
+    return bool(index_names(source)) and words.isdisjoint(layouts.TRANSACTION_WORDS)
+
+
+def _with_index_as_column(source: Any, request: Request) -> tuple[Any, Request]:
+    frame = source.reset_index(allow_duplicates=True)
+    levels = ",".join(map(str, frame.columns[: source.index.nlevels]))
+    if request.item_column is None and frame.shape[1] == source.index.nlevels + 1:
+        request = replace(request, item_column=str(frame.columns[-1]))
+    return frame, replace(request, transaction_column=request.transaction_column or levels)
+
+
+def _are_records(rows: list[Any], baskets: list[list[str]]) -> bool:
+    """Whether these are the rows of a table, as from `values.tolist()`, and so no baskets."""
+    if len(rows) < 4 or not all(isinstance(row, list | tuple) for row in rows):
+        return False
+    if len({len(row) for row in rows}) > 1:
+        return False
+    if len(rows[0]) == 2:
+        return guess.is_long(sheet_of_object(baskets))
+    is_mixed = {isinstance(value, str) for value in rows[0] if text_of(value)} == {True, False}
+    return is_mixed and len(rows) >= _ENOUGH_ROWS
+
+
+def _is_matrix_of_counts(source: object) -> bool:
+    if not isinstance(source, np.ndarray) or source.ndim != 2 or source.dtype.kind not in "biu":
+        return False
+    return bool(source.size and np.mean(source == 0) >= 0.2)
+
+
+def _is_dict_of_columns(source: object) -> bool:
+    """As against a dict from each transaction to its basket."""
+    if not isinstance(source, Mapping) or not all(map(is_collection, source.values())):
+        return False
+    names = {cells.plain(str(key)) for key in source}
+    if names & set(layouts.TRANSACTION_WORDS) and names & set(layouts.ITEM_WORDS):
+        return True
+    lists = [column for column in source.values() if isinstance(column, list | np.ndarray)]
+    return len(lists) == len(source) and _are_marks([list(map(text_of, c)) for c in lists])
+
+
+def _are_marks(rows: list[list[str]]) -> bool:
+    """Equally long rows of 0/1 or True/False, in which a value repeats, as no item would."""
+    if len({len(row) for row in rows}) != 1 or all(len(set(row)) == len(row) for row in rows):
+        return False
+    return set(chain.from_iterable(rows)) <= {"0", "1", "True", "False"}

@@ -1,0 +1,60 @@
+"""`fewrs inspect` with the readers' options."""
+
+import dataclasses
+import inspect
+import subprocess
+import sys
+
+import pytest
+
+from fewrs_ray import catalogue
+from fewrs_ray.cli import reading
+from fewrs_ray.core.errors import InputError
+from fewrs_ray.inspection import inspect_data, inspect_file
+from fewrs_ray.report.inspection import reading_text
+
+
+def test_a_graph_is_shown_as_its_labels_settle_it(saved):
+    edges = saved("Person;Friend\nAnn;Bo\nBo;Cy\n")
+    found = inspect_data(edges, "graph", labels=saved("Ann,red\nBo,red\nCy,blue\n", "labels"))
+    assert found["first_rows"] == [["Ann", "Bo", "red", "red"], ["Bo", "Cy", "red", "blue"]]
+    assert "2: blue (1), red (2)" in reading_text(found)
+    assert "as the header of the edges" in reading_text(found)
+
+
+def test_baskets_are_shown_whatever_their_layout(saved):
+    found = inspect_data(saved("order,item\n1,tea\n1,jam\n2,tea\n"), "transactions")
+    assert found["first_rows"] == [["jam", "tea"], ["tea"]]
+
+
+@pytest.mark.parametrize(("top", "has_header"), [("", False), ("0,1,2,3\n", True)])
+def test_the_header_of_a_matrix(saved, top, has_header):
+    found = inspect_file(saved(top + "0,1,1,0\n1,0,1,0\n1,1,0,1\n0,0,1,0\n"))
+    assert (found["header"], found["n_rows"]) == (has_header, 4)
+
+
+def test_a_table_on_the_command_line(saved):
+    path = saved("pay,day,y\n$5,2024-01-02,a\nNA,2024-01-03,b\n$7,2024-01-04,c\n")
+    options = ["--target", "y", "--positive", "a", "--positive", "b"]
+    command = [sys.executable, "-c", "from fewrs_ray.cli.main import main; main()", "inspect"]
+    shown = subprocess.check_output([*command, path, *options], text=True)
+    for part in ("y = a or b", "pay (numbers)", "day (dates)", "'NA', in column 'pay'"):
+        assert part in shown
+
+
+def test_options_of_two_kinds_are_refused():
+    with pytest.raises(InputError, match="--target is not for graph data"):
+        reading.kind_to_read(None, {"graph": {"labels": "l"}, "table": {"target": "y"}})
+
+
+@pytest.mark.parametrize(
+    ("kind", "group"),
+    [
+        ("graph", reading.GraphReading),
+        ("transactions", reading.TransactionReading),
+        ("table", reading.TableReading),
+    ],
+)
+def test_every_option_of_a_reader_has_a_flag(kind, group):
+    flags = {f.name for part in (group, reading.TextReading) for f in dataclasses.fields(part)}
+    assert flags == inspect.signature(catalogue.reader(kind)).parameters.keys() - {"source"}

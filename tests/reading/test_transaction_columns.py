@@ -1,0 +1,105 @@
+"""Totals, padding and line numbers are no items, and long form is no list of tiny baskets."""
+
+import pandas as pd
+import pytest
+
+from fewrs_ray.core.errors import InputError
+from fewrs_ray.transactions.read import read_transactions
+from tests.reading.forms import baskets_of, noted
+
+LISTS = [["tea", "jam", "oat"], ["tea"], ["jam", "rye"], ["oat", "tea"], ["rye"]] * 4
+BASKETS = [set(basket) for basket in LISTS]
+LONG = pd.DataFrame({"order_id": range(100, 120), "product": LISTS}).explode("product")
+LONG = LONG.reset_index(drop=True)
+BY_NAME = LONG.assign(order_id=[f"who{chr(number)}" for number in LONG.order_id])
+ONE_HOT = pd.crosstab(LONG.order_id, LONG["product"])
+
+
+@pytest.mark.parametrize(
+    "frame",
+    [
+        ONE_HOT.assign(size=ONE_HOT.sum(axis=1)),
+        ONE_HOT.assign(Total=3 * ONE_HOT.sum(axis=1)),
+        pd.crosstab(LONG.order_id, LONG["product"], margins=True),
+    ],
+)
+def test_totals_are_left_out(saved, frame):
+    for source in (frame, saved(frame.to_csv())):
+        data = read_transactions(source)
+        assert baskets_of(data) == BASKETS
+        assert noted(data, "as the total of each row")
+
+
+def test_a_measurement_among_items(saved):
+    path = saved(ONE_HOT.assign(age=range(30, 50)).to_csv())
+    with pytest.raises(InputError, match=r"'age'.*--ignore"):
+        read_transactions(path)
+    assert baskets_of(read_transactions(path, ignore=["age"])) == BASKETS
+    assert noted(read_transactions(path, layout="one-hot"), "may be measurements: 'age'")
+    children = read_transactions(ONE_HOT.assign(children=[0, 1, 2, 3] * 5))
+    assert noted(children, "may be measurements: 'children'")
+
+
+@pytest.mark.parametrize("index", [True, False])
+def test_padding_as_r_writes_it(saved, index):
+    frame = pd.DataFrame([[*row, None, None][:3] for row in LISTS], columns=["V1", "V2", "V3"])
+    assert baskets_of(read_transactions(saved(frame.to_csv(na_rep="NA", index=index)))) == BASKETS
+
+
+def test_any_name_can_be_called_missing(saved):
+    path = saved("tea,NA\njam\ntea,jam\n")
+    assert noted(read_transactions(path), "--missing")
+    assert read_transactions(path, missing=["NA"]).item_names == ("jam", "tea")
+
+
+@pytest.mark.parametrize(
+    "source",
+    [
+        LONG.to_numpy().tolist(),
+        list(LONG.itertuples(index=False)),
+        LONG.set_index("order_id"),
+        LONG.set_index("order_id")["product"],
+        LONG.assign(price=1.5).set_index("order_id"),
+        LONG.assign(shop="a").set_index(["shop", "order_id"]),
+        pd.Series(LISTS).explode(),
+    ],
+    ids=lambda source: type(source).__name__,
+)
+def test_long_form_in_memory(source):
+    assert baskets_of(read_transactions(source)) == BASKETS
+
+
+def test_records_with_more_columns_are_no_baskets():
+    with pytest.raises(InputError, match="--transaction-column"):
+        read_transactions(LONG.assign(quantity=1).to_numpy().tolist())
+
+
+@pytest.mark.parametrize("frame", [BY_NAME, LONG[["product", "order_id"]]])
+def test_two_kinds_of_names_ask_for_the_layout(saved, frame):
+    for source in (saved(frame.to_csv(index=False, header=False)), frame.to_numpy().tolist()):
+        with pytest.raises(InputError, match="--layout long or --layout baskets"):
+            read_transactions(source)
+        assert baskets_of(read_transactions(source, layout="long")) == BASKETS
+
+
+def test_customers_beside_what_they_bought(saved):
+    path = saved(BY_NAME.to_csv(index=False, header=["customer", "bought"]))
+    assert baskets_of(read_transactions(path)) == BASKETS
+
+
+@pytest.mark.parametrize("step", [1, 10])
+def test_a_line_number_is_no_item(step):
+    frame = LONG.assign(Item=step * (LONG.groupby("order_id").cumcount() + 1))
+    assert baskets_of(read_transactions(frame)) == BASKETS
+    with pytest.raises(InputError, match="--item-column"):
+        read_transactions(frame.rename(columns={"product": "what"}))
+
+
+def test_several_columns_may_name_a_transaction(saved):
+    days = [f"0{1 + number % 2}-01-2020" for number in LONG.order_id]
+    columns = {"Member": LONG.order_id // 2, "Date": days, "itemDescription": LONG["product"]}
+    path = saved(pd.DataFrame(columns).to_csv(index=False))
+    with pytest.raises(InputError, match=r"one item a row.*--transaction-column.*'Member,Date'"):
+        read_transactions(path)
+    assert baskets_of(read_transactions(path, transaction_column="Member,Date")) == BASKETS
+    assert read_transactions(path, transaction_column="Member").n_rows == 10
