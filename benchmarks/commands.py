@@ -4,7 +4,6 @@ python -m benchmarks.commands [verdicts] [start] [workers]
 """
 
 import compileall
-import json
 import os
 import subprocess
 import sys
@@ -15,6 +14,7 @@ from pathlib import Path
 import fewrs_ray as fr
 from benchmarks.harness import best_seconds, print_header, print_row, public_data
 from fewrs_ray.engines import launcher
+from fewrs_ray.transactions.gmmt import MatrixSampler
 
 FEWRS = Path(sys.executable).with_name("fewrs")
 SCRIPTS = Path(__file__).with_name("peer_scripts")
@@ -43,20 +43,24 @@ def verdicts() -> None:
     print_header("Whole test", "Ours, s", "Peers' script, s", "Ratio")
 
     def compare(title: str, ours: list[object], theirs: list[object]) -> None:
-        mixing = json.loads(on_one_core(FEWRS, *ours, "--json"))["mixing"]
+        on_one_core(FEWRS, *ours, "--alpha", 0.5)  # Fills the kernels' cache.
         seconds = best_seconds(partial(on_one_core, FEWRS, *ours), 2)
-        sweeps = [mixing["sweeps"]] if mixing else []
-        peer = best_seconds(partial(on_one_core, *theirs, *sweeps), 1)
+        peer = best_seconds(partial(on_one_core, *theirs), 1)
         print_row([title, f"{seconds:.2f}", f"{peer:.1f}", f"{peer / seconds:.1f}"])
 
-    for name in ("brexit", "phy_citations"):
+    for name in ("citeseer", "brexit"):
         edges, labels = graph_files(name)
         ours = ["graph", edges, "--labels", labels, "--null", "cm"]
-        compare(f"{name}, `cm`", ours, [sys.executable, SCRIPTS / "graph.py", edges, labels])
-    for name, support in (("mushroom.dat", 0.3), ("retail.dat.gz", 0.002)):
+        sweeps = fr.ConfigurationModel().prepare(fr.read_graph(edges, labels)).default_sweeps
+        script = [sys.executable, SCRIPTS / "graph.py", edges, labels, sweeps]
+        compare(f"{name}, `cm`", ours, script)
+    for name, support in (("mushroom.dat", 0.3), ("BMS1.dat", 0.001)):
         path = public_data() / "transactions" / name
         ours = ["itemsets", path, "--min-support", support, "--null", "gmmt"]
-        script = [sys.executable, SCRIPTS / "itemsets.py", path, support]
+        # Long rows get extra trades in our sweeps, so the script is asked for as many in all.
+        sampler = MatrixSampler(baskets := fr.read_transactions(path))
+        trades_a_row = sampler.default_sweeps * len(sampler.schedule.hosts) // baskets.n_rows
+        script = [sys.executable, SCRIPTS / "itemsets.py", path, support, trades_a_row]
         compare(f"{name.partition('.')[0]}, `gmmt`", ours, script)
     if python := os.environ.get("FEWRS_PYSUBGROUP_PYTHON"):
         path = public_data() / "tables" / "agaricus-lepiota.data"

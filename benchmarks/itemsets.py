@@ -1,8 +1,6 @@
 """Frequent itemsets on one core: counting, trades, swaps, mixing, memory and a whole test."""
 
 import csv
-import subprocess
-import sys
 import time
 import tracemalloc
 from dataclasses import dataclass
@@ -35,7 +33,6 @@ _COVTYPE_MEANS = {"gmmt": (1036.0, 8.0), "alice": (1155.0, 12.0)}
 _SAMPLERS = {"gmmt": MatrixSampler, "alice": BagSampler}
 _SWAPS = 2_000_000
 _MOST_SWEEPS = 1000
-_WHOLE_TESTS = ("mushroom", "BMS1")
 
 
 @dataclass
@@ -172,24 +169,6 @@ def mixing(cases: list[Case], rng: np.random.Generator) -> None:
             print_row([case.name, null, *cells])
 
 
-def whole_tests(cases: list[Case]) -> None:
-    print_header("File to verdict", "Trades a row", "fewrs, s", "NetworKit and pyfim, s", "Ratio")
-    script = Path(__file__).parent / "peer_scripts" / "itemsets.py"
-    for case in (case for case in cases if case.name in _WHOLE_TESTS):
-        sampler = MatrixSampler(case.data)
-        # Long rows get extra trades in our sweeps, so the peer is asked for as many in all.
-        n_trades = sampler.default_sweeps * len(sampler.schedule.hosts)
-        path, sweeps = str(case.path), str(n_trades // case.data.n_rows)
-        command = [str(Path(sys.executable).with_name("fewrs")), "itemsets", path, "--null", "gmmt"]
-        command += ["--min-support", case.min_support, "--workers", "1"]
-        run = partial(subprocess.run, check=True, capture_output=True)
-        ours = best_seconds(partial(run, command), 2)
-        peer = best_seconds(
-            partial(run, [sys.executable, script, path, case.min_support, sweeps]), 1
-        )
-        print_row([case.name, sweeps, f"{ours:.2f}", f"{peer:.1f}", f"{peer / ours:.1f}"])
-
-
 def main() -> None:
     use_one_core()
     nk.setNumberOfThreads(1)
@@ -198,7 +177,6 @@ def main() -> None:
     trades(cases, rng)
     swaps(cases, rng)
     mixing(cases, rng)
-    whole_tests(cases)
 
 
 if __name__ == "__main__":
