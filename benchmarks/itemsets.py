@@ -1,4 +1,4 @@
-"""Frequent itemsets on one core: counting, trades, swaps, mixing, memory and a whole test."""
+"""Frequent itemsets on one core: counting, trades, swaps, mixing and memory."""
 
 import csv
 import time

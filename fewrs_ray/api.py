@@ -16,7 +16,7 @@ from fewrs_ray.driver.redecide import redecide
 from fewrs_ray.driver.rehearse import rehearse
 from fewrs_ray.engines.choice import Placement
 from fewrs_ray.result import Result
-from fewrs_ray.spec import JobSpec, Moments, Options, as_null
+from fewrs_ray.spec import JobSpec, Moments, Options, as_null, kind_of
 from fewrs_ray.store.ledger import Ledger
 
 _PLACEMENT_OPTIONS = ("engine", "address", "workers", "memory", "task_memory")
@@ -59,13 +59,15 @@ def run(
     given = locals()
     options = Options(**{name: given[name] for name in Options.__dataclass_fields__})
     placement = Placement(**{name: given[name] for name in _PLACEMENT_OPTIONS})
-    return run_spec(data, JobSpec.of(null, statistic, options), placement, out, progress)
+    spec = JobSpec.of(null, statistic, options, kind_of(data))
+    return run_spec(data, spec, placement, out, progress)
 
 
 def dry_run(data: Any, *, null: Any, statistic: Any, **options: Any) -> dict[str, Any]:
     """What `run` would need with these arguments: resamples, memory, chains a node and time."""
     placement = Placement(**{name: options.pop(name, None) for name in _PLACEMENT_OPTIONS})
-    return rehearse(data, JobSpec.of(null, statistic, Options.from_dict(options)), placement)
+    spec = JobSpec.of(null, statistic, Options.from_dict(options), kind_of(data))
+    return rehearse(data, spec, placement)
 
 
 def decide(folder: str | PathLike[str], **changes: Any) -> Result:
@@ -91,7 +93,7 @@ def resamples(
     """The resamples that `run` would draw with this seed, one at a time."""
     count = require_whole("The number of resamples", n_resamples, 1)
     options = Options(seed=seed, sweeps=sweeps, start=start)
-    resampler = prepare_resampler(data, as_null(null), options)
+    resampler = prepare_resampler(data, as_null(null, kind_of(data)), options)
     from_hub = isinstance(resampler.sampler, ChainSampler) and start == "hub"
     hub = resampler.hub(no_tick) if from_hub else None
     return (resampler.draw(hub, number, no_tick) for number in range(count))

@@ -1,12 +1,13 @@
 """Turns the body of a request into a job that can run, or refuses it in the library's words."""
 
 from collections.abc import Mapping
-from contextlib import closing, suppress
+from contextlib import closing
 from dataclasses import dataclass
 from typing import Any
 
 from fewrs_ray.core.errors import InputError, quoted, unknown
 from fewrs_ray.core.protocols import Dataset, no_tick
+from fewrs_ray.driver import redecide
 from fewrs_ray.driver.prepare import prepare
 from fewrs_ray.engines.base import rounded_request
 from fewrs_ray.engines.choice import Placement
@@ -18,7 +19,6 @@ _PLACEMENT = ("workers", "task_memory")
 _ROLES = ("null", "statistic")
 _OF_THE_SPEC = (*_ROLES, *Options.__dataclass_fields__)
 _KEYS = ("dataset", "reuse", *_OF_THE_SPEC, "resamples", *_PLACEMENT)
-_PLAN = {"alpha", "method", "n_resamples", "power_factor"}
 
 # Stored bytes, times sweeps, times resamples: some seconds of one core.
 _MOST_WORK_OF_A_SMALL_JOB = 2e9
@@ -66,26 +66,17 @@ def checked_keys(body: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def inherit(source: Job, n_stored: int, changes: Mapping[str, Any]) -> dict[str, Any]:
-    """What `source` asked, changed. As in `decide`, a new plan uses every stored resample."""
-    asked = {"dataset": source.dataset, **source.spec, **source.placement, **changes}
-    if _PLAN & changes.keys():
-        asked |= {name: changes.get(name) for name in ("n_resamples", "power_factor")}
-        if asked["n_resamples"] is None and asked["power_factor"] is None:
-            with suppress(InputError):  # Too few: the plan's own number is drawn.
-                Options(alpha=asked["alpha"], method=asked["method"], n_resamples=n_stored)
-                asked["n_resamples"] = n_stored
-    return asked
+    """What `source` asked, changed as in `decide`."""
+    stored = {"dataset": source.dataset, **source.spec, **source.placement}
+    return redecide.changed_spec(stored, changes, n_stored)
 
 
 def require_same_resamples(source: Job, admitted: Admitted) -> None:
-    before = source.spec | {"dataset": source.dataset}
-    now = admitted.spec.to_dict() | {"dataset": admitted.dataset.id}
-    fixed = ["dataset", *_ROLES, "seed", "sweeps", "start"]
-    for name in fixed + ["alternative"] * admitted.spec.statistic.searched:
-        if before[name] != now[name]:
-            raise InputError(
-                f"The stored resamples depend on {name}, so it cannot be changed. Run a new test."
-            )
+    redecide.require_same_resamples(
+        source.spec | {"dataset": source.dataset},
+        admitted.spec.to_dict() | {"dataset": admitted.dataset.id},
+        searched=admitted.spec.statistic.searched,
+    )
 
 
 def spec_of(asked: Mapping[str, Any], kind: str, most_resamples: int) -> JobSpec:

@@ -10,6 +10,7 @@ from typing import Any
 from fewrs_ray.core.errors import Cancelled, InputError
 from fewrs_ray.driver.execute import Progress
 from fewrs_ray.driver.job import run_job
+from fewrs_ray.driver.redecide import SECOND_LOOK
 from fewrs_ray.engines.choice import Placement
 from fewrs_ray.spec import JobSpec
 from fewrs_ray.store import files
@@ -26,10 +27,6 @@ _SECONDS_IN_THE_SMALL_LANE = 10
 _MOST_OVERSTAYING = 6
 _SECONDS_BETWEEN_WRITES_TO_A_FULL_DISK = 3
 _SECONDS_FOR_RAY_TO_GO_DOWN = 2
-_SECOND_LOOK = (
-    "This run reuses the resamples of another, with other options. "
-    "The guarantee holds only if they were chosen before any verdict was seen."
-)
 
 
 @dataclass
@@ -151,6 +148,6 @@ class Runner:
                 data, JobSpec.from_dict(job.spec), placement, folder, report=report, tick=run.tick
             )
             if job.second_look:
-                result["warnings"].append(_SECOND_LOOK)
+                result["warnings"].append(SECOND_LOOK)
             files.write_text(folder.path / RESULT, json.dumps(result))
         report(Progress(len(result["null_maxima"]), job.total, "deciding"))
