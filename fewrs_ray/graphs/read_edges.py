@@ -99,19 +99,23 @@ def read_edge_file(
 def _starts_with_column_numbers(stream: RowStream, notes: list[str]) -> bool:
     """pandas heads unnamed columns 0,1, which is an edge as well."""
     head, first = stream.head, stream.head.row(0)
-    if stream.separator == SPACES or first not in (["0", "1"], ["0", "1", "2"]) or len(head) < 2:
+    may_be_from_pandas = stream.separator != SPACES and not stream.comments and len(head) > 1
+    if not may_be_from_pandas or first not in (["0", "1"], ["0", "1", "2"]):
         return False
     sources, targets = (head.column(index)[1:].to_pylist() for index in (0, 1))
     edges = set(zip(sources, targets, strict=True))
     is_only_repeat = ("0", "1") in edges and len(edges) == len(sources) >= _ENOUGH_ROWS
     is_header = is_only_repeat or not any(name[:1].isdigit() for name in sources + targets)
-    notes.append(
-        f"Read {listed(first)} as the header of the edges. "
-        "If that line is an edge, give --no-header."
-        if is_header
-        else f"Read the first line, {listed(first)}, as an edge. If it is the header that pandas "
-        "writes, give --header; --no-header confirms that it is an edge."
-    )
+    if is_header:
+        notes.append(
+            f"Read {listed(first)} as the header of the edges. "
+            "If that line is an edge, give --no-header."
+        )
+    elif stream.separator != "\t":  # published lists with tabs very often start with this edge
+        notes.append(
+            f"Read the first line, {listed(first)}, as an edge. If it is the header that pandas "
+            "writes, give --header; --no-header confirms that it is an edge."
+        )
     return is_header
 
 

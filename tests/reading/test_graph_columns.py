@@ -73,6 +73,7 @@ def test_the_header_that_pandas_makes_up(saved):
     assert noted(read_graph(path), "as an edge. If it is the header that pandas writes")
     assert len(read_graph(path, header=True).edges) == 2
     assert not noted(read_graph(path, header=False), "pandas")
+    assert not noted(read_graph(saved("0\t1\n0\t2\n")), "pandas")
 
 
 @pytest.mark.parametrize("name", ["edge_id", "index", "X", "link", "No"])
