@@ -42,7 +42,7 @@ MATRIX = nx.to_numpy_array(nx.Graph(PAIRS))
         pd.DataFrame(MATRIX).to_csv(),
         workbook(Edges=[["from", "to"], *PAIRS]),
     ],
-    ids=lambda content: repr(content[:30]),
+    ids=lambda content: repr(content[:30]) if isinstance(content, str) else "bytes",
 )
 def test_edge_files(saved, content):
     assert edges_of(read_graph(saved(content), LABELS)) == EDGES

@@ -47,7 +47,7 @@ def assert_clean(table):
         ARFF + "'m', 1.5, 1\n% remark\n\"f\",2.5,0\nf,?,0\nm,4,1\n",
         ARFF + "{1 1.5, 2 1}\n{0 f, 1 2.5}\n{0 'f', 1 ?}\n{1 4, 2 1}\n",
     ],
-    ids=lambda content: repr(content[:30]),
+    ids=lambda content: repr(content[:30]) if isinstance(content, str) else "bytes",
 )
 def test_files(saved, content):
     assert_clean(read_table(saved(content), target="y", positive="1"))

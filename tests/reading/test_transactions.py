@@ -49,7 +49,7 @@ ARFF = "@relation r\n@attribute tea {0,1}\n@attribute jam {0,1}\n@attribute oat 
         ARFF + "1,1,1\n1,0,0\n0,1,0\n1,0,1\n",
         ARFF + "{0 1, 1 1, 2 1}\n{0 1}\n{1 1}\n{0 1,2 1}\n",
     ],
-    ids=lambda content: repr(content[:30]),
+    ids=lambda content: repr(content[:30]) if isinstance(content, str) else "bytes",
 )
 def test_files(saved, content):
     assert baskets_of(read_transactions(saved(content))) == BASKETS
