@@ -99,7 +99,9 @@ def workers() -> None:
         if engine == "ray":
             launcher.start_embedded()
         test(engine=engine, sweeps=2)  # Starts the workers and loads their kernels.
-        one, two = (best_seconds(partial(test, engine=engine, workers=n), 1) for n in (1, 2))
+        # In turns, so that a slow spell of the machine falls on both.
+        times = [best_seconds(partial(test, engine=engine, workers=n), 1) for n in (1, 2) * 3]
+        one, two = min(times[::2]), min(times[1::2])
         print_row([engine, f"{one:.1f}", f"{two:.1f}", f"{one / two:.2f}"])
 
 

@@ -74,7 +74,8 @@ def one_long_job(url: str, polled: str) -> StatusCalls:
     needs = fr.dry_run(graph, **TEST, engine="threads")
     sweeps = max(1, round(needs["sweeps"] * LONG_SECONDS / needs["expected_seconds"]))
     test = TEST | {"seed": 0, "sweeps": sweeps}
-    threads, expected = timed(lambda: fr.run(graph, **test, engine="threads"))
+    with StatusCalls(url, polled):  # The calls take processor time, so both runs pay for them.
+        threads, expected = timed(lambda: fr.run(graph, **test, engine="threads"))
     with StatusCalls(url, polled) as calls:
         service, result = timed(lambda: client.run(graph, **test))
     same = np.array_equal(result.null_maxima, expected.null_maxima)
