@@ -1,6 +1,5 @@
 """The client of `fewrs-server`."""
 
-import ipaddress
 import json
 import os
 import secrets
@@ -16,6 +15,7 @@ from urllib.parse import quote
 import httpx
 
 from fewrs_ray.core.errors import Cancelled, FewrsError, InputError, quoted
+from fewrs_ray.core.hosts import is_loopback
 from fewrs_ray.core.protocols import Component, Dataset
 from fewrs_ray.custom import CUSTOM
 from fewrs_ray.driver.execute import Progress
@@ -48,7 +48,7 @@ class Client:
             base_url=self._url,
             headers={"Authorization": f"Bearer {token}"} if token else {},
             # Naming a transport turns off the proxies of the environment.
-            transport=httpx.HTTPTransport() if _is_loopback(self._url.host) else None,
+            transport=httpx.HTTPTransport() if is_loopback(self._url.host) else None,
         )
         self._has_answered = False
 
@@ -282,10 +282,3 @@ def _parsed(url: str) -> httpx.URL:
         if parsed.scheme in ("http", "https") and parsed.host:
             return parsed
     raise InputError(f"{quoted(url)} is not a service's URL. Write it as http://localhost:8000.")
-
-
-def _is_loopback(host: str) -> bool:
-    try:
-        return host == "localhost" or ipaddress.ip_address(host).is_loopback
-    except ValueError:
-        return False

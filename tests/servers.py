@@ -4,6 +4,7 @@ import json
 import os
 import re
 import signal
+import socket
 import subprocess
 import sys
 import time
@@ -22,6 +23,11 @@ def wait_until(condition, seconds=120, what="the condition"):
         assert time.monotonic() < deadline, f"Waited {seconds} s in vain for {what}."
         time.sleep(0.05)
     return value
+
+
+def free_port():
+    with socket.create_server(("127.0.0.1", 0)) as probe:
+        return probe.getsockname()[1]
 
 
 def still_running(processes):

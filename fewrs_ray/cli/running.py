@@ -31,6 +31,7 @@ def run_test(
     placement = Placement(**placing.given())
     if delivering.server:
         _check_for_server(placing, delivering.out)
+    outcome: Result | dict[str, Any]
     try:
         with ProgressDisplay("reading") as display:
             data = catalogue.reader(kind)(file, **reader_options)
@@ -56,7 +57,7 @@ def _run(
     placement: Placement,
     delivering: Delivering,
     display: ProgressDisplay,
-) -> Result | dict[str, Any]:
+) -> Result:
     command = shlex.join(["fewrs", *sys.argv[1:]])
     if not delivering.server:
         return api.run_spec(data, spec, placement, delivering.out, display.update, command)
@@ -72,7 +73,7 @@ def _run(
 
 def _rehearse(
     data: Dataset, spec: JobSpec, placement: Placement, server: str | None
-) -> Result | dict[str, Any]:
+) -> dict[str, Any]:
     if not server:
         return rehearse(data, spec, placement)
     from fewrs_ray.client import Client

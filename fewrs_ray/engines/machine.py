@@ -37,15 +37,15 @@ def measuring_peak() -> Iterator[PeakMemory]:
     peak = PeakMemory()
     try:
         Path("/proc/self/clear_refs").write_text("5")  # Resets the high-water mark.
-        before = _memory_status()
+        before = memory_status()
     except OSError:
         yield peak
         return
     yield peak
-    after = _memory_status()
+    after = memory_status()
     peak.bytes = max(0, after["VmHWM"] - after["RssShmem"] - after["RssFile"] - before["RssAnon"])
 
 
-def _memory_status() -> dict[str, int]:
+def memory_status() -> dict[str, int]:
     lines = re.findall(r"(\w+):\s+(\d+) kB", Path("/proc/self/status").read_text())
     return {name: 1024 * int(size) for name, size in lines}

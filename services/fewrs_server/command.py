@@ -13,8 +13,9 @@ from fewrs_ray.core.errors import (
     require_size,
     require_whole,
 )
+from fewrs_ray.core.hosts import is_loopback
 from fewrs_ray.core.version import VERSION
-from fewrs_server.settings import Settings, is_loopback
+from fewrs_server.settings import Settings
 from fewrs_server.supervisor import supervise
 
 _SIZES = ("memory", "max_upload", "max_unpacked", "max_line")

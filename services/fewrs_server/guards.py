@@ -11,11 +11,11 @@ from starlette.responses import RedirectResponse, Response
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from fewrs_ray.core.errors import quoted
+from fewrs_ray.core.hosts import is_loopback
 from fewrs_server.logs import log, log_fault
 from fewrs_server.metrics import REQUEST_SECONDS, REQUESTS
 from fewrs_server.problems import Problem, problem_of
 from fewrs_server.rendering import render
-from fewrs_server.settings import is_loopback
 
 _OPEN_PATHS = ("/healthz", "/readyz", "/login", "/page.css", "/page.js")
 _HEADERS = {

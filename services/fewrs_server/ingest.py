@@ -20,6 +20,7 @@ from typing import Any
 from fewrs_ray import catalogue
 from fewrs_ray.core.errors import InputError
 from fewrs_ray.core.protocols import Dataset
+from fewrs_ray.engines.machine import memory_status
 from fewrs_ray.inspection import inspect_file
 from fewrs_ray.store.datasets import content_hash, load_dataset, save_dataset
 from fewrs_ray.text.limits import Limits, reading_limits
@@ -139,7 +140,7 @@ def _too_large(order: Order) -> Problem:
 def _peak_bytes() -> int | None:
     """Only Linux can tell: getrusage would count what the parent held."""
     with suppress(OSError):
-        return 1024 * int(re.findall(r"VmHWM:\s+(\d+)", Path("/proc/self/status").read_text())[0])
+        return memory_status()["VmHWM"]
     return None
 
 

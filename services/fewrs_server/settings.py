@@ -1,6 +1,5 @@
 """What an operator decides."""
 
-import ipaddress
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -31,10 +30,3 @@ class Settings:
         path = Path(self.state, name)
         path.mkdir(exist_ok=True)
         return path
-
-
-def is_loopback(host: str) -> bool:
-    try:
-        return host == "localhost" or ipaddress.ip_address(host).is_loopback
-    except ValueError:
-        return False

@@ -2,7 +2,6 @@
 
 import os
 import signal
-import socket
 import subprocess
 import sys
 import time
@@ -13,6 +12,7 @@ import pytest
 import fewrs_ray as fr
 from fewrs_ray.engines import launcher
 from tests.engines.records import most_declared_at_once, records_in
+from tests.servers import free_port
 from tests.small_data import random_graph
 
 MEGABYTE = 1 << 20
@@ -23,11 +23,6 @@ OWN_FUNCTIONS = (
 )
 
 
-def unused_port():
-    with socket.create_server(("127.0.0.1", 0)) as listener:
-        return listener.getsockname()[1]
-
-
 @pytest.fixture(scope="module")
 def cluster():
     with launcher.offline_start():
@@ -35,7 +30,7 @@ def cluster():
         from ray.cluster_utils import Cluster
 
         ports = ("dashboard_port", "dashboard_agent_listen_port", "ray_client_server_port")
-        head = {"num_cpus": 0, "include_dashboard": True} | {name: unused_port() for name in ports}
+        head = {"num_cpus": 0, "include_dashboard": True} | {name: free_port() for name in ports}
         nodes = Cluster(True, head_node_args=head)
         for memory in (100, 250):
             nodes.add_node(num_cpus=3, memory=memory * MEGABYTE)

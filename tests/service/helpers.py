@@ -1,5 +1,4 @@
 import os
-import socket
 from pathlib import Path
 
 import httpx
@@ -45,8 +44,3 @@ def wait_for_state(client, job, state):
 def wait_for_holding(gate):
     """The files that the held workers keep touching, each named for its process."""
     return wait_until(lambda: list(gate.parent.glob(f"{gate.name}.*")), what="a held task")
-
-
-def free_port():
-    with socket.create_server(("127.0.0.1", 0)) as probe:
-        return probe.getsockname()[1]

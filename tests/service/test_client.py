@@ -2,7 +2,8 @@ import numpy as np
 import pytest
 
 import fewrs_ray as fr
-from tests.service.helpers import GRAPH, TEST, free_port
+from tests.servers import free_port
+from tests.service.helpers import GRAPH, TEST
 
 
 @pytest.mark.parametrize(

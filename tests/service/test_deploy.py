@@ -14,8 +14,8 @@ import psutil
 import pytest
 
 import fewrs_ray as fr
-from tests.servers import Server, still_running, wait_until
-from tests.service.helpers import GRAPH, TEST, TOKEN, WITH_PLUGIN, free_port, held, http_for
+from tests.servers import Server, free_port, still_running, wait_until
+from tests.service.helpers import GRAPH, TEST, TOKEN, WITH_PLUGIN, held, http_for
 
 yaml = pytest.importorskip("yaml")
 

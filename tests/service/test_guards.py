@@ -7,14 +7,13 @@ import psutil
 import pytest
 
 import fewrs_ray as fr
-from tests.servers import COMMAND, wait_until
+from tests.servers import COMMAND, free_port, wait_until
 from tests.service.helpers import (
     EDGES,
     GRAPH,
     LABELS,
     TEST,
     TOKEN,
-    free_port,
     held,
     http_for,
     refusal,
