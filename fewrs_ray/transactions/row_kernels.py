@@ -71,17 +71,27 @@ def _rounded_up(number: float) -> int:
 
 
 @inline
+def _held_by_host(
+    items: Pointer, where: Pointer, host: int, host_stop: int, start: int, stop: int
+) -> int:
+    """One bit for each item from `start` to `stop`, at most 64 of them.
+
+    Shifting the bits in, last first, keeps the compiler from using gathers, which are slower.
+    """
+    hits = 0
+    for place in range(stop - 1, start - 1, -1):
+        hits = hits << 1 | unsigned_less(where[items[place]] - host, host_stop - host)
+    return hits
+
+
+@inline
 def _move_shared_to_front(
     items: Pointer, where: Pointer, host: int, host_stop: int, guest: int, guest_stop: int
 ) -> int:
     """Do so in both rows, and return how many items they share."""
     shared = 0
     for start in range(guest, guest_stop, 64):
-        hits = 0
-        for place in range(start, min(start + 64, guest_stop)):
-            hits = hits | unsigned_less(where[items[place]] - host, host_stop - host) << (
-                place - start
-            )
+        hits = _held_by_host(items, where, host, host_stop, start, min(start + 64, guest_stop))
         while hits:
             place = start + lowest_bit(hits)
             item = items[place]
