@@ -1,6 +1,7 @@
 """How a file is read, without running a test."""
 
 import os
+from contextlib import suppress
 from dataclasses import replace
 from itertools import pairwise
 from typing import Any
@@ -9,20 +10,21 @@ import pyarrow as pa
 
 from fewrs_ray import catalogue
 from fewrs_ray.core.arrays import tally
-from fewrs_ray.core.errors import require_whole
+from fewrs_ray.core.errors import InputError, require_whole
 from fewrs_ray.graphs.data import Graph
 from fewrs_ray.graphs.read import read_structure
-from fewrs_ray.graphs.read_edges import EDGE_CLUES, EndColumns
+from fewrs_ray.graphs.read_edges import EDGE_CLUES, EndColumns, top_of_edges
 from fewrs_ray.graphs.read_matrices import find_matrix
 from fewrs_ray.tables.data import Table
 from fewrs_ray.text import cells
 from fewrs_ray.text.decoding import Decoder
-from fewrs_ray.text.delimited import Options, stream_rows
+from fewrs_ray.text.delimited import Options, RowStream, stream_rows
 from fewrs_ray.text.files import InputFile, open_file
-from fewrs_ray.text.headers import Clues
+from fewrs_ray.text.headers import Clues, Top
 from fewrs_ray.text.opening import declared_sheet, sheet_of_rows, top_of
 from fewrs_ray.text.separators import NAMES
 from fewrs_ray.transactions.data import Transactions
+from fewrs_ray.transactions.read import takes_header
 from fewrs_ray.transactions.read_guess import count_lines_above
 
 _TYPES = {pa.string(): "categories", pa.float64(): "numbers", pa.timestamp("s"): "dates"}
@@ -132,11 +134,7 @@ def _of_rows(file: InputFile, options: Options, shown: int, notes: list[str]) ->
         first_line = int(stream.head.lines[above - 1]) + 1 if above else 0
         has_header, columns = above > 0, []
     else:
-        # Only a table has enough columns for its categories to give a header away.
-        clues = Clues(EDGE_CLUES.words, categories=bool(stream.head.widths[-1] > 2))
-        if (matrix := find_matrix(stream, options.header)) is not None:
-            options = replace(options, header=matrix[2])
-        top = top_of(stream, options, clues, notes)
+        top = _top_of_columns(stream, options, notes)
         first_line, has_header = top.first_line, top.header is not None
         columns = sheet_of_rows(file.name, top, stream.head).names
     first_rows: list[list[str]] = []
@@ -148,3 +146,36 @@ def _of_rows(file: InputFile, options: Options, shown: int, notes: list[str]) ->
         "encoding": stream.decoder and stream.decoder.encoding,
         "separator": NAMES.get(stream.separator or "", stream.separator),
     }
+
+
+def _top_of_columns(stream: RowStream, options: Options, notes: list[str]) -> Top:
+    """With a header if a test would find one, and a note where the kinds of test differ."""
+    # Only a table has enough columns for its categories to give a header away.
+    is_wide = bool(stream.head.widths[-1] > 2)
+    if (matrix := find_matrix(stream, options.header)) is not None:
+        options = replace(options, header=matrix[2])
+    elif options.header is None:
+        verdicts = _header_by_test(stream)
+        trusted = [found for test, found in verdicts.items() if is_wide or test != "subgroups"]
+        options = replace(options, header=any(trusted) or None)
+        if len(set(verdicts.values())) > 1:
+            taking, leaving = (
+                " and ".join(f"`fewrs {test}`" for test in verdicts if verdicts[test] is side)
+                for side in (True, False)
+            )
+            notes.append(
+                f"The first row is a header to {taking}, and data to {leaving}. "
+                "--header or --no-header settles it."
+            )
+    return top_of(stream, options, Clues(EDGE_CLUES.words, categories=is_wide), notes)
+
+
+def _header_by_test(stream: RowStream) -> dict[str, bool]:
+    """Whether each command, given no options, finds a header. One that refuses is left out."""
+    verdicts = {}
+    with suppress(InputError):
+        verdicts["itemsets"] = takes_header(stream)
+    if stream.head.widths[-1] > 1:
+        verdicts["graph"] = top_of_edges(stream, Options(), [], []).header is not None
+        verdicts["subgroups"] = top_of(stream, Options(), Clues(), []).header is not None
+    return verdicts

@@ -17,7 +17,7 @@ from fewrs_ray.graphs.read_parts import Structure, renumber
 from fewrs_ray.text import cells
 from fewrs_ray.text.delimited import Options
 from fewrs_ray.text.files import InputFile, is_path, open_file
-from fewrs_ray.text.headers import NO_NUMBER
+from fewrs_ray.text.words import NO_NUMBER
 
 
 def read_graph(
@@ -157,13 +157,13 @@ def _attach(graph: Structure, labels: Labels, drop_unlabelled: bool, notes: list
         by_alias = cells.positions_in(graph.aliases, nodes)
         if np.sum(by_alias >= 0) > np.sum(numbers >= 0):
             graph.nodes, numbers = graph.aliases, by_alias
-    if graph.may_have_header and _starts_with_header(graph.edges, numbers):
+    if graph.may_have_header and _starts_with_header(graph, numbers):
         names = cells.take(graph.nodes, graph.edges[0]).to_pylist()
-        if not any(name.isdigit() for name in names):
-            notes.append(f"Read {listed(names)} as the header of the edges: neither has a label.")
-            numbers[graph.edges[0]] = 0
-            graph.edges, place = graph.edges[1:], graph.place
-            graph.place = lambda edge: place(edge + 1)
+        lack = "neither has a label" if np.sum(numbers < 0) == 2 else "one has no label"
+        notes.append(f"Read {listed(names)} as the header of the edges: {lack}.")
+        numbers[numbers < 0] = 0
+        graph.edges, place = graph.edges[1:], graph.place
+        graph.place = lambda edge: place(edge + 1)
     if np.any(unlabelled := numbers < 0):
         if not drop_unlabelled or unlabelled.all():
             raise _no_label(graph, labels, unlabelled)
@@ -199,12 +199,19 @@ def _distinct_labels(labels: Labels) -> tuple[pa.Array, pa.Array]:
     return cells.select(nodes, is_first), cells.select(values, is_first)
 
 
-def _starts_with_header(edges: Int32s, numbers: Int32s) -> bool:
-    """The first line holds the only two names with no label, and they never come again."""
-    unlabelled = np.flatnonzero(numbers < 0)
-    if len(edges) < 2 or sorted(edges[0]) != unlabelled.tolist():
+def _starts_with_header(graph: Structure, numbers: Int32s) -> bool:
+    """The first line holds the only names with no label, and they never come again."""
+    edges, unlabelled = graph.edges, np.flatnonzero(numbers < 0).tolist()
+    if len(edges) < 2 or not 0 < len(unlabelled) <= 2:
         return False
-    return not any(np.any(edges[1:] == node) for node in unlabelled)
+    names = cells.take(graph.nodes, edges[0]).to_pylist()
+    are_words = sorted(edges[0]) == unlabelled and not any(map(str.isdigit, names))
+    is_from_pandas = names == ["0", "1"] and unlabelled[0] == edges[0, 0]
+    return (
+        (are_words or is_from_pandas)
+        and not np.isin(edges[1:], unlabelled).any()
+        and (set(unlabelled) <= set(edges[0]))
+    )
 
 
 def _no_label(graph: Structure, labels: Labels, unlabelled: Flags) -> InputError:

@@ -11,7 +11,7 @@ import pyarrow.compute as pc
 
 from fewrs_ray.core.arrays import Int32s, Ints
 from fewrs_ray.core.errors import InputError, listed, quoted
-from fewrs_ray.graphs.data import MOST_EDGES
+from fewrs_ray.graphs.data import MOST_EDGES, edge_keys
 from fewrs_ray.graphs.read_matrices import as_matrix
 from fewrs_ray.graphs.read_parts import (
     WEIGHT_NOTE,
@@ -74,10 +74,7 @@ def read_edge_file(
     may_be_matrix = not named and customary_ends(stream.head.row(0)) is None
     if may_be_matrix and (matrix := as_matrix(stream, options.header, notes)) is not None:
         return matrix
-    if options.header is None and _starts_with_column_numbers(stream, notes):
-        options = replace(options, header=True)
-    clues = Clues([*EDGE_CLUES.words, *named], categories=False, ragged=True)
-    top = top_of(stream, options, clues, notes)
+    top = top_of_edges(stream, options, named, notes)
     comments = " ".join(stream.comments[:5]).lower()
     if re.match(r"%\s*bip\b", comments):
         raise InputError(
@@ -96,27 +93,45 @@ def read_edge_file(
     return structure
 
 
+def top_of_edges(stream: RowStream, options: Options, named: list[str], notes: list[str]) -> Top:
+    if options.header is None and _starts_with_column_numbers(stream, notes):
+        options = replace(options, header=True)
+    clues = Clues([*EDGE_CLUES.words, *named], categories=False, ragged=True)
+    return top_of(stream, options, clues, notes)
+
+
 def _starts_with_column_numbers(stream: RowStream, notes: list[str]) -> bool:
     """pandas heads unnamed columns 0,1, which is an edge as well."""
     head, first = stream.head, stream.head.row(0)
-    may_be_from_pandas = stream.separator != SPACES and not stream.comments and len(head) > 1
-    if not may_be_from_pandas or first not in (["0", "1"], ["0", "1", "2"]):
+    if stream.comments or len(head) < 2 or first not in (["0", "1"], ["0", "1", "2"]):
         return False
-    sources, targets = (head.column(index)[1:].to_pylist() for index in (0, 1))
-    edges = set(zip(sources, targets, strict=True))
-    is_only_repeat = ("0", "1") in edges and len(edges) == len(sources) >= _ENOUGH_ROWS
-    is_header = is_only_repeat or not any(name[:1].isdigit() for name in sources + targets)
-    if is_header:
-        notes.append(
-            f"Read {listed(first)} as the header of the edges. "
-            "If that line is an edge, give --no-header."
-        )
-    elif stream.separator != "\t":  # published lists with tabs very often start with this edge
+    sources, targets = (head.column(index)[1:] for index in (0, 1))
+    if _repeats_only_first(sources, targets) or not any(
+        cells.matches(end, r"(?s)\d.*").any() for end in (sources, targets)
+    ):
+        return True
+    # Published lists, which have tabs or spaces, very often start with this edge. They go on
+    # with the nodes 0, 1 or 2, being sorted or numbered as the nodes first occur.
+    second = head.row(1)
+    goes_on = second != first and not {"0", "1", "2"}.isdisjoint(second[:2])
+    if stream.separator not in (SPACES, "\t") or not goes_on:
         notes.append(
             f"Read the first line, {listed(first)}, as an edge. If it is the header that pandas "
             "writes, give --header; --no-header confirms that it is an edge."
         )
-    return is_header
+    return False
+
+
+def _repeats_only_first(sources: pa.Array, targets: pa.Array) -> bool:
+    """Whether these edges hold 0,1 and no repeat, either as arcs or whichever way they run."""
+    codes = cells.encode(pa.concat_arrays([cells.texts(["0", "1"]), sources, targets]))[0]
+    edges = pairs(*codes[2:].reshape(2, -1))
+    first = np.array([[0, 1]], np.int32)
+    for directed in (True, False):
+        keys = edge_keys(edges, directed=directed)
+        if np.any(keys == edge_keys(first, directed=directed)):
+            return len(np.unique(keys)) == len(keys) >= _ENOUGH_ROWS
+    return False
 
 
 def _sheets(stream: RowStream, top: Top, notes: list[str]) -> Iterator[Sheet]:

@@ -76,7 +76,13 @@ def labels_of_sheet(
         raise InputError(
             f"{sheet.place(int(unnamed.argmax()))}: the node has no name. Complete or remove it."
         )
-    return Labels(sheet.name, nodes, sheet.text(index), sheet.place)
+    values = sheet.text(index)
+    if not cells.lengths(values).any():
+        raise InputError(
+            f"{sheet.name}: {sheet.title(index)} is empty. Fill in the labels, or name their "
+            "column with --label-column."
+        )
+    return Labels(sheet.name, nodes, values, sheet.place)
 
 
 def _node_column(sheet: Sheet, graph: Structure, label: int | None, notes: list[str]) -> int:

@@ -142,23 +142,30 @@ def _settle_header(
             line = head.lines[head.lines < top.first_line][-1]
             return Top(None, top.width, line), Rows.join([Rows.of([top.header], [line]), rows])
         return top, rows
-    if len(rows) < 2:
+    if not _starts_with_header(rows, top.width, graph, column):
         return top, rows
+    below = rows.where(rows.lines > rows.lines[0])
+    if not all(rows.row(0)[1:]) and _starts_with_header(below, top.width, graph, column):
+        notes.append(f"Skipped line {rows.lines[0]}, above the header, as a title.")
+        rows, below = below, below.where(below.lines > below.lines[0])
     first = rows.row(0)
-    is_new = cells.positions_in(rows.cells[len(first) :], cells.texts(first)).max() < 0
-    if len(first) != top.width or not is_new or any(cell.isdigit() for cell in first):
-        return top, rows
-    if top.width == 1:
-        is_header = len(rows) == len(graph.nodes) + 1 or column in first
-    else:
-        is_header = not any(_is_node(cell, graph) for cell in first)
-    if not is_header:
-        return top, rows
     if not _is_customary(first) and column not in first:
         notes.append(
             f"Read {listed(first, 4)} as the header. If it is not, give --no-label-header."
         )
-    return Top(first, top.width, rows.lines[1]), rows.where(rows.lines > rows.lines[0])
+    return Top(first, top.width, below.lines[0]), below
+
+
+def _starts_with_header(rows: Rows, width: int, graph: Structure, column: str | None) -> bool:
+    if len(rows) < 2 or rows.widths[0] != width:
+        return False
+    names = [cell for cell in rows.row(0) if cell]
+    recurs = cells.positions_in(rows.cells[width:], cells.texts(names)).max() >= 0
+    if recurs or any(map(str.isdigit, names)):
+        return False
+    if width == 1:
+        return len(rows) == len(graph.nodes) + 1 or column in names
+    return not any(_is_node(name, graph) for name in names)
 
 
 def _is_customary(header: list[str]) -> bool:

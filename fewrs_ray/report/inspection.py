@@ -10,8 +10,8 @@ _LONGEST_CELL = 22
 _MOST_COLUMNS = 200
 _MOST_COLOURS = 12
 _ONLY_THE_FILE = (
-    "This is the file alone. A test also goes by its options, and may find another header.\n"
-    "To see what it reads, add --labels, --target or --kind graph|transactions|table."
+    "This is the file alone. Labels, or a column named in an option, can also reveal a header.\n"
+    "To see what a test reads, add --labels, --target or --kind graph|transactions|table."
 )
 
 

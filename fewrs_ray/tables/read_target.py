@@ -10,7 +10,7 @@ import pyarrow as pa
 
 from fewrs_ray.core.arrays import Flags
 from fewrs_ray.core.errors import InputError, listed, quoted
-from fewrs_ray.text import cells
+from fewrs_ray.text import cells, words
 
 _COMPARISONS = {
     ">=": operator.ge,
@@ -22,9 +22,9 @@ _COMPARISONS = {
     "=": operator.eq,
 }
 _RULE = re.compile(rf"({'|'.join(_COMPARISONS)})\s*(.+)")
-_YES = frozenset({"1", "true", "yes", "y", "t"})
-_NO = frozenset({"0", "-1", "false", "no", "n", "f"})
-_MARKS = _YES | {"x", "✓", "✔"}
+_YES = words.YES | {"1"}
+_NO = words.NO | {"0", "-1"}
+_MARKS = _YES | words.TICKS
 _FEW_VALUES = 12
 
 
@@ -78,12 +78,12 @@ class _Target:
             )
 
     def affirmatives(self) -> list[str]:
-        words = {value.lower(): value for value in self._values if value}
-        is_signed = {"0", "-1"} <= words.keys()
-        if words.keys() <= _MARKS and "" in self._values:
-            return list(words.values())
-        if words.keys() <= _YES | _NO and words.keys() & _YES and not is_signed:
-            return [value for word, value in words.items() if word in _YES]
+        spelled = {value.lower(): value for value in self._values if value}
+        is_signed = {"0", "-1"} <= spelled.keys()
+        if spelled.keys() <= _MARKS and "" in self._values:
+            return list(spelled.values())
+        if spelled.keys() <= _YES | _NO and spelled.keys() & _YES and not is_signed:
+            return [value for word, value in spelled.items() if word in _YES]
         raise InputError(
             f"{self._subject} holds {listed(self._values)}. Say which rows are positive with "
             "--positive: one value or several, or a rule such as '>=9'. --missing leaves out the "

@@ -12,8 +12,8 @@ from fewrs_ray.core.errors import InputError, counted, listed, quoted
 from fewrs_ray.tables.read_dates import parse_dates
 from fewrs_ray.tables.read_money import without_currency
 from fewrs_ray.text import cells
-from fewrs_ray.text.headers import MISSING, NO_NUMBER
 from fewrs_ray.text.sheets import Sheet
+from fewrs_ray.text.words import MISSING, NO_NUMBER
 
 _EXPONENT = r"(?:[eE][-+]?\d+)?"
 _WITH_POINT = rf"[-+]?(?:\d+\.?\d*|\.\d+|[1-9]\d{{0,2}}(?:,\d{{3}})+(?:\.\d*)?){_EXPONENT}"

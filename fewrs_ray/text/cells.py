@@ -107,6 +107,10 @@ def encode(column: pa.Array) -> tuple[Int32s, pa.Array]:
     return to_numpy(encoded.indices), encoded.dictionary
 
 
+def are_distinct(column: pa.Array) -> bool:
+    return len(column.unique()) == len(column)
+
+
 def is_text(kind: pa.DataType) -> bool:
     return bool(kind in (pa.string(), TEXT, pa.string_view()))
 

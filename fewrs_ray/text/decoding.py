@@ -83,7 +83,8 @@ class Decoder:
             raise self._undecodable(line)
         if self.encoding == "utf-8":
             self.encoding = "cp1252"
-            example = block[max(start - 10, 0) : start + 10].decode("cp1252", "replace")
+            opening = max(block.rfind(b"\n", 0, start) + 1, start - 10)
+            example = block[opening : start + 10].partition(b"\n")[0].decode("cp1252", "replace")
             self._notes.append(
                 f"Line {self._line + line} is not UTF-8, so such text was read as Windows-1252: "
                 f"{quoted(example.strip())}. If that looks wrong, give --encoding."

@@ -31,7 +31,7 @@ def read_worksheet(file: InputFile, wanted: str | None, flag: str, notes: list[s
         _require_plain_xml(file.name, stream)
         with warnings.catch_warnings(action="ignore"):
             book = load_workbook(stream, read_only=True, data_only=True, keep_links=False)
-            return _rows_of_book(file.name, book, wanted, flag, notes)
+            return _rows_of_book(file, book, wanted, flag, notes)
     except InputError:
         raise
     except Exception:  # openpyxl raises whatever a damaged part happens to cause
@@ -52,12 +52,15 @@ def _require_plain_xml(name: str, stream: IO[bytes]) -> None:
                 raise InputError(f"{name} declares XML entities. Save it again from Excel.")
 
 
-def _rows_of_book(name: str, book: Any, wanted: str | None, flag: str, notes: list[str]) -> Rows:
+def _rows_of_book(
+    file: InputFile, book: Any, wanted: str | None, flag: str, notes: list[str]
+) -> Rows:
+    name = file.name
     sheets = {sheet.title: sheet for sheet in book.worksheets}
     if wanted is not None:
         if wanted not in sheets:
             raise unknown(flag, wanted, sheets, name)
-        _note_formulas(sheets[wanted], notes)
+        _note_formulas(file, sheets[wanted], notes)
         return _rows_of_sheet(name, sheets[wanted])
     for title, sheet in sheets.items():
         if sheet.sheet_state == "visible" and len(rows := _rows_of_sheet(name, sheet)):
@@ -66,22 +69,23 @@ def _rows_of_book(name: str, book: Any, wanted: str | None, flag: str, notes: li
                     f"Read the sheet {quoted(title)}, of {listed(sheets)}. "
                     f"Choose another with {flag}."
                 )
-            _note_formulas(sheet, notes)
+            _note_formulas(file, sheet, notes)
             return rows
     return Rows.of([], [])
 
 
-def _note_formulas(sheet: Any, notes: list[str]) -> None:
+def _note_formulas(file: InputFile, sheet: Any, notes: list[str]) -> None:
     """openpyxl gives None both for an empty cell and for a formula that was never calculated."""
     with sheet._get_source() as xml:
         window = b""
         while chunk := xml.read(CHUNK_BYTES):
             window = window[-_LONGEST_FORMULA:] + chunk
             if b"<f" in window and (found := _UNCALCULATED.search(window)):
-                notes.append(
+                file.flaw = (
                     f"Formulas with no saved result were read as empty, the first in cell "
                     f"{found[1].decode()}. Open the workbook in Excel or LibreOffice and save it."
                 )
+                notes.append(file.flaw)
                 return
 
 

@@ -55,6 +55,8 @@ class InputFile:
     def __init__(self, path: Any, stack: ExitStack) -> None:
         self.name = os.fsdecode(path)
         self.compression: str | None = None
+        self.flaw = ""
+        """What was found amiss, and may be why the content is refused."""
         self._path = Path(os.path.expanduser(self.name))  # noqa: PTH111 (pathlib's can raise)
         with self._reading():
             self._raw = stack.enter_context(self._path.open("rb"))
@@ -185,4 +187,9 @@ def _unpacker(packing: str, raw: IO[bytes]) -> Any:
 @contextmanager
 def open_file(path: Any) -> Iterator[InputFile]:
     with ExitStack() as stack:
-        yield InputFile(path, stack)
+        file = InputFile(path, stack)
+        try:
+            yield file
+        except InputError as error:
+            error.args = (f"{error} {file.flaw}".rstrip(),)
+            raise

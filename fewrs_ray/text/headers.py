@@ -8,11 +8,7 @@ from dataclasses import dataclass
 from fewrs_ray.core.errors import counted, quoted
 from fewrs_ray.text.cells import plain
 from fewrs_ray.text.rows import Rows
-
-MISSING = frozenset({"", "?", "na", "n/a", "nan", "null", "#n/a", "<na>", "nat", "\\n", "n.a."})
-"""Spellings of a missing value in a table, in lower case."""
-NO_NUMBER = MISSING | {"-", "--", ".", "..", "none", "missing", "\u2013", "\u2014"}
-"""These may be categories, and mean that a value is missing only among numbers or dates."""
+from fewrs_ray.text.words import NO_NUMBER
 
 _VALUE = re.compile(
     r"[-+$€£]{0,2}[.,]?\d[\d.,:/-]*+(?:[ T]\d[\d.:+-]*+Z?|e[-+]?\d+|%)?|true|false", re.IGNORECASE

@@ -16,11 +16,12 @@ from fewrs_ray.text.objects import (
     called,
 )
 from fewrs_ray.text.opening import declared_sheet, top_of, whole_sheet
-from fewrs_ray.text.rows import Rows
+from fewrs_ray.text.rows import SPACES, Rows
 from fewrs_ray.text.sheets import Sheet
 from fewrs_ray.transactions import read_guess as guess
 from fewrs_ray.transactions import read_layouts as layouts
 from fewrs_ray.transactions.data import MOST_ONES, Transactions
+from fewrs_ray.transactions.read_doubts import note_measurements, note_split_names
 from fewrs_ray.transactions.read_layouts import Ones
 from fewrs_ray.transactions.read_objects import of_object
 from fewrs_ray.transactions.read_sheets import Request, layout_of, left_out_of, of_sheet
@@ -91,6 +92,18 @@ def _of_stream(stream: RowStream, options: Options, request: Request, notes: lis
     return layouts.named_by_spmf(_of_lines(stream, rows, options, request, notes), stream.comments)
 
 
+def takes_header(stream: RowStream) -> bool:
+    """Whether, with no options, the baskets start below a header."""
+    request = Request(None, None, None, (), is_guess=True)
+    if (sheet := _as_sheet(stream, Options(), request, [])) is not None:
+        if layout_of(sheet, request) != "baskets" or left_out_of(sheet, request):
+            return sheet.header is not None
+        if guess.has_slots(sheet.header):
+            return True
+    above, lines = guess.count_lines_above(stream.head, None, []), stream.head.lines
+    return bool(above and lines[above] == lines[above - 1] + 1)  # a title stands apart
+
+
 def _as_sheet(
     stream: RowStream, options: Options, request: Request, notes: list[str]
 ) -> Sheet | None:
@@ -141,7 +154,12 @@ def _of_lines(
         rows = rows.with_cells(is_item)
     if np.all(rows.widths == 1) and options.separator is None:
         return layouts.split_cells(rows.cells, notes) or layouts.of_baskets(rows)
-    return layouts.without_padding(layouts.of_baskets(rows), notes)
+    if stream.separator == SPACES and options.separator is None:
+        note_split_names(rows, notes)
+    ones = layouts.of_baskets(rows)
+    if request.is_guess and header is None:
+        note_measurements(ones, notes)
+    return layouts.without_padding(ones, notes)
 
 
 def _starts_with_counts(rows: Rows) -> bool:

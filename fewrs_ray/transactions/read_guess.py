@@ -6,12 +6,12 @@ from collections.abc import Sequence
 import numpy as np
 import pyarrow as pa
 
-from fewrs_ray.core.arrays import Int32s
+from fewrs_ray.core.arrays import Flags, Int32s
 from fewrs_ray.core.errors import InputError, listed, quoted
 from fewrs_ray.text import cells
-from fewrs_ray.text.headers import NO_NUMBER
 from fewrs_ray.text.rows import Rows
 from fewrs_ray.text.sheets import Sheet
+from fewrs_ray.text.words import NO_NUMBER
 from fewrs_ray.transactions.read_layouts import (
     ITEM_WORDS,
     NO,
@@ -20,6 +20,7 @@ from fewrs_ray.transactions.read_layouts import (
     TRANSACTION_WORDS,
     YES,
     ZERO,
+    filled_down,
     is_list,
 )
 
@@ -45,8 +46,7 @@ def guess_layout(sheet: Sheet) -> str:
     index = index_column(sheet)
     body = [column for position, column in enumerate(columns) if position != index]
     values = pa.concat_arrays(body).unique()
-    is_absent = cells.among(values, NO) | cells.matches(values, ZERO)
-    is_present = cells.among(values, YES) | cells.matches(values, ONE)
+    is_absent, is_present = _is_absent(values), _is_present(values)
     has_digits = cells.matches(values, r"\d.*|(?i:true|false)").any()
     if np.all(is_absent | is_present) and (sheet.header or (has_digits and len(body) > 1)):
         return "one-hot"
@@ -61,11 +61,75 @@ def guess_layout(sheet: Sheet) -> str:
     is_count = is_absent | cells.matches(values, r"\d+(?:[.,]0*)?")
     if sheet.header and is_count.all() and _are_quantities(body):
         return "one-hot"
-    if sheet.width == 2 and is_long(sheet):
+    if (sheet.width == 2 and is_long(sheet)) or columns_of_till_roll(sheet):
         return "long"
     _refuse_stray_mark(sheet, columns, index)
     _refuse_measurements(sheet, columns, index)
     return "baskets"
+
+
+def _is_absent(values: pa.Array) -> Flags:
+    return cells.among(values, NO) | cells.matches(values, ZERO)
+
+
+def _is_present(values: pa.Array) -> Flags:
+    return cells.among(values, YES) | cells.matches(values, ONE)
+
+
+def are_marks(sheet: Sheet, *, one_a_row: bool = False) -> bool:
+    """Whether several columns hold only yes and no, and if asked, one yes in each row."""
+    counts = np.zeros(min(sheet.n_rows, _SAMPLE_ROWS), np.int64)
+    for index in range(sheet.width):
+        column = cells.as_text(sheet.column(index)[:_SAMPLE_ROWS])
+        is_present = _is_present(column)
+        counts += is_present
+        if not np.all(is_present | _is_absent(column)) or (one_a_row and counts.max() > 1):
+            return False
+    return sheet.width > 1 and (not one_a_row or bool(counts.mean() > 0.9))
+
+
+def key_of_dummies(sheet: Sheet, left_out: set[int]) -> int | None:
+    """The column of transactions, where long form has had its items spread over columns."""
+    kept = [index for index in range(sheet.width) if index not in left_out]
+    if sheet.header is None or len(kept) < 2:
+        return None
+    customary = sheet.first_named(TRANSACTION_WORDS)
+    for key in (customary, kept[0], kept[-1], 0):
+        if key is None or (key in left_out and not sheet.is_unnamed(key)):
+            continue
+        codes, names = cells.encode(sheet.text(key))
+        if len(names) == sheet.n_rows or np.all(_is_absent(names) | _is_present(names)):
+            continue
+        name = cells.plain(sheet.header[key])
+        is_key = key == customary or name in _OWNER_WORDS or name.endswith("id") or _are_runs(codes)
+        if is_key and are_marks(sheet.without({key, *left_out}), one_a_row=key != customary):
+            return key
+    return None
+
+
+def _are_runs(codes: Int32s) -> bool:
+    """Whether equal values stand together."""
+    return bool(np.all(np.diff(codes) >= 0))
+
+
+def columns_of_till_roll(sheet: Sheet) -> tuple[int, int] | None:
+    """Long form under any names: runs of serial numbers, in which one column of words varies."""
+    if sheet.header is None or sheet.width < 3:
+        return None
+    keys = filled_down(cells.as_text(sheet.column(0)[:_SAMPLE_ROWS]))
+    codes, distinct = cells.encode(keys)
+    has_runs = _ENOUGH_ROWS <= len(distinct) <= 0.8 * len(keys) and _are_runs(codes)
+    if not has_runs or not cells.matches(keys, _SERIAL).all():
+        return None
+    varying = []
+    for index in range(1, sheet.width):
+        column = cells.as_text(sheet.column(index)[:_SAMPLE_ROWS])
+        values, names = cells.encode(column)
+        is_worded = np.mean(cells.matches(column, r"\D.*\pL.*|\pL")) > 0.9
+        n_pairs = len(np.unique(codes.astype(np.int64) << 32 | values))
+        if is_worded and len(names) <= 0.8 * len(keys) and n_pairs >= 0.9 * len(keys):
+            varying.append(index)
+    return (0, varying[0]) if len(varying) == 1 else None
 
 
 def long_columns(sheet: Sheet) -> tuple[int | None, int | None]:
@@ -170,14 +234,14 @@ def _counts(column: pa.Array) -> bool:
 
 def _are_quantities(columns: list[pa.Array]) -> bool:
     """Each item is absent from some basket, which measurements seldom are."""
-    absent = [cells.among(column, NO) | cells.matches(column, ZERO) for column in columns]
+    absent = [_is_absent(column) for column in columns]
     return bool(np.mean([part.any() for part in absent]) > 0.75 and np.mean(absent) >= 0.2)
 
 
 def is_long(sheet: Sheet) -> bool:
     """For two columns. Refuses them where they may as well be baskets of two items."""
     columns = [cells.as_text(sheet.column(index)[:_SAMPLE_ROWS]) for index in (0, 1)]
-    keys, items = columns
+    keys, items = filled_down(columns[0]), columns[1]
     if any(cells.matches(column, _FRACTION).any() for column in columns):
         return False
     codes, distinct = cells.encode(keys)
@@ -189,11 +253,12 @@ def is_long(sheet: Sheet) -> bool:
     if are_ids and are_names and is_apart and not cells.matches(items, r"\D{0,12}\d+").all():
         return True
     is_coded = is_apart and len(distinct) > 2 and not cells.matches(keys, r"\d+").any()
-    is_grouped = np.all(np.diff(codes) >= 0) and (len(distinct) >= _ENOUGH_ROWS or is_coded)
+    is_grouped = _are_runs(codes) and (len(distinct) >= _ENOUGH_ROWS or is_coded)
     # In baskets of two, an item would come first in one row and second in another.
     has_two_kinds = is_apart and max(len(distinct), len(items.unique())) >= _ENOUGH_ROWS
     has_two_kinds &= cells.lengths(items).all() and len(items.unique()) < len(items)
-    if has_two_kinds and are_names and sheet.first_named(_OWNER_WORDS) == 0:
+    names_items = (has_two_kinds and are_names) or cells.plain(sheet.names[1]).endswith("id")
+    if names_items and sheet.first_named(_OWNER_WORDS) == 0:
         return True
     if (are_ids and is_grouped) or (has_two_kinds and (are_names or is_reversed(keys, items))):
         raise InputError(
@@ -205,9 +270,7 @@ def is_long(sheet: Sheet) -> bool:
 
 def _refuse_stray_mark(sheet: Sheet, columns: list[pa.Array], index: int | None) -> None:
     """Point to what spoils a table that is nearly all 0/1."""
-    strays = np.array(
-        [~(cells.among(c, YES | NO) | cells.matches(c, f"{ZERO}|{ONE}")) for c in columns]
-    )
+    strays = np.array([~(_is_absent(column) | _is_present(column)) for column in columns])
     if index is not None:
         strays[index] = False
     if sheet.header and sheet.width > 3 and 0 < np.mean(strays.any(axis=1)) < 0.3:

@@ -7,31 +7,34 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from fewrs_ray.core.arrays import AnyArray
+from fewrs_ray.core.arrays import AnyArray, Int32s
 from fewrs_ray.core.errors import InputError, counted, listed, quoted
-from fewrs_ray.text import cells
-from fewrs_ray.text.headers import MISSING, NO_NUMBER
+from fewrs_ray.text import cells, words
 from fewrs_ray.text.rows import Rows
 from fewrs_ray.text.sheets import Sheet
+from fewrs_ray.text.words import MISSING, NO_NUMBER
+
+
+def _names(stems: str, endings: str) -> tuple[str, ...]:
+    return tuple(stem + ending for stem in stems.split() for ending in ("", *endings.split()))
+
 
 TRANSACTION_WORDS = (
-    *(
-        f"{stem}{ending}"
-        for stem in ("transaction", "basket", "order", "invoice", "receipt", "bill", "session")
-        for ending in ("", "id", "no", "number")
-    ),
-    *("tid", "transid", "txn", "txnid", "cart", "cartid", "id"),
+    *_names("transaction basket order invoice receipt bill session", "id no number"),
+    *("tid", "transid", "txn", "txnid", "cart", "cartid"),
+    *_names("transaktion warenkorb bon beleg bestellung bestell rechnung", "id nr nummer"),
+    *_names("commande facture pedido factura ordine scontrino bestelling factuur", "id"),
+    "id",
 )
 ITEM_WORDS = (
-    *(
-        f"{stem}{ending}"
-        for stem in ("item", "product", "article")
-        for ending in ("", "s", "name", "description", "id")
-    ),
+    *_names("item product article", "s name description id"),
     *("description", "stockcode", "sku"),
+    *_names("artikel produkt", "name bezeichnung id nr nummer"),
+    *_names("produit producto artículo articulo prodotto articolo produto", "id"),
 )
-YES = frozenset({"true", "t", "yes", "y", "x"})
-NO = NO_NUMBER | {"false", "f", "no", "n"}
+_QUANTITY_WORDS = ("quantity", "qty", "menge", "anzahl", "quantité", "cantidad", "quantità")
+YES = words.YES | words.TICKS
+NO = words.NO | NO_NUMBER
 QUANTITY = r"\+?\d+(?:[.,]\d*)?(?:[eE][-+]?\d+)?"
 ONE = r"1(?:[.,]0*)?(?:[eE]\+0+)?"
 ZERO = r"\+?0+(?:[.,]0*)?(?:[eE][-+]?\d+)?"
@@ -79,14 +82,8 @@ def of_long(sheet: Sheet, transaction: int | None, item: int, notes: list[str]) 
     """With no column of transactions, each row is one."""
     rows, n_rows = np.arange(sheet.n_rows, dtype=np.int32), sheet.n_rows
     if transaction is not None:
-        keys = sheet.text(transaction)
-        if np.any(blank := cells.lengths(keys) == 0):
-            raise InputError(
-                f"{sheet.place(int(blank.argmax()))}: column {quoted(sheet.names[transaction])} "
-                "names no transaction. Complete or remove the row."
-            )
-        rows, distinct = cells.encode(keys)
-        n_rows = len(distinct)
+        rows, n_rows = transactions_of_rows(sheet, transaction, notes)
+    _note_returns(sheet, notes)
     column = sheet.column(item)
     # A cell may hold a whole basket, unless the header says that it is one item.
     may_be_baskets = n_rows == sheet.n_rows and sheet.names[item].lower() != "item"
@@ -97,6 +94,42 @@ def of_long(sheet: Sheet, transaction: int | None, item: int, notes: list[str]) 
     else:
         return Ones(n_rows, rows, *cells.encode(sheet.text(item)))
     return Ones(n_rows, rows[ones.rows], ones.items, ones.names)
+
+
+def transactions_of_rows(sheet: Sheet, column: int, notes: list[str]) -> tuple[Int32s, int]:
+    """Each row's transaction, and how many there are."""
+    written = sheet.text(column)
+    keys, title = filled_down(written), quoted(sheet.names[column])
+    if np.any(blank := cells.lengths(keys) == 0):
+        raise InputError(
+            f"{sheet.place(int(blank.argmax()))}: column {title} names no transaction. "
+            "Complete or remove the row."
+        )
+    if keys is not written:
+        notes.append(f"A row that is blank in column {title} was read as continuing the one above.")
+    rows, distinct = cells.encode(keys)
+    return rows, len(distinct)
+
+
+def filled_down(keys: pa.Array) -> pa.Array:
+    """Merged cells are saved with each name once, on its first row. Other blanks stay."""
+    is_named = cells.lengths(keys) > 0
+    if is_named.all() or not is_named[0]:
+        return keys
+    names = cells.select(keys, is_named)
+    return cells.take(names, np.cumsum(is_named) - 1) if cells.are_distinct(names) else keys
+
+
+def _note_returns(sheet: Sheet, notes: list[str]) -> None:
+    if (column := sheet.first_named(_QUANTITY_WORDS)) is None:
+        return
+    codes, values = cells.encode(sheet.text(column))
+    if np.any(is_none := cells.matches(values, f"-{QUANTITY}|{ZERO}")[codes]):
+        notes.append(
+            f"Items count whatever their quantity, which {sheet.title(column)} gives as 0 or less "
+            f"in {counted(int(is_none.sum()), 'row')}, the first at "
+            f"{sheet.line(int(is_none.argmax()))}. Remove such rows if they are returns."
+        )
 
 
 def without_padding(ones: Ones, notes: list[str]) -> Ones:

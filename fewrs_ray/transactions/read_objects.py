@@ -22,6 +22,7 @@ from fewrs_ray.text.objects import (
 from fewrs_ray.text.rows import Rows
 from fewrs_ray.transactions import read_guess as guess
 from fewrs_ray.transactions import read_layouts as layouts
+from fewrs_ray.transactions.read_doubts import note_measurements
 from fewrs_ray.transactions.read_layouts import Ones
 from fewrs_ray.transactions.read_sheets import Request, of_sheet
 
@@ -63,9 +64,10 @@ def of_object(source: Any, request: Request, notes: list[str]) -> Ones:
         return of_sheet(sheet_of_object(baskets), replace(request, layout="one-hot"), notes)
     if request.layout is None and _are_records(source, baskets):
         return of_sheet(sheet_of_object(baskets), request, notes)
-    return layouts.without_padding(
-        layouts.of_baskets(Rows.of(baskets, range(1, len(baskets) + 1))), notes
-    )
+    ones = layouts.of_baskets(Rows.of(baskets, range(1, len(baskets) + 1)))
+    if request.is_guess and all(isinstance(basket, list | tuple) for basket in source):
+        note_measurements(ones, notes)
+    return layouts.without_padding(ones, notes)
 
 
 def _has_transactions_in_index(source: Any, request: Request) -> bool:
@@ -79,7 +81,9 @@ def _has_transactions_in_index(source: Any, request: Request) -> bool:
     if source.ndim == 1 or source.shape[1] == 1:
         return not is_collection(source.to_numpy().flat[0])
     words = {cells.plain(str(name)) for name in source.columns}
-    return bool(index_names(source)) and words.isdisjoint(layouts.TRANSACTION_WORDS)
+    if not words.isdisjoint(layouts.TRANSACTION_WORDS):
+        return False
+    return bool(index_names(source)) or guess.are_marks(sheet_of_object(source), one_a_row=True)
 
 
 def _with_index_as_column(source: Any, request: Request) -> tuple[Any, Request]:

@@ -12,6 +12,7 @@ from fewrs_ray.text import cells
 from fewrs_ray.text.sheets import Sheet
 from fewrs_ray.transactions import read_guess as guess
 from fewrs_ray.transactions import read_layouts as layouts
+from fewrs_ray.transactions.read_doubts import note_measurements
 from fewrs_ray.transactions.read_layouts import Ones
 from fewrs_ray.transactions.read_one_hot import of_one_hot
 
@@ -27,8 +28,13 @@ class Request:
 
 
 def left_out_of(sheet: Sheet, request: Request) -> set[int]:
-    has_index = sheet.width > 1 and sheet.is_unnamed(0)
-    return sheet.find_all(request.ignore, "--ignore") | ({0} if has_index else set())
+    """What the user ignores, and a row index, which Parquet keeps in the last column."""
+    left_out, last = sheet.find_all(request.ignore, "--ignore"), sheet.width - 1
+    if last and sheet.is_unnamed(0):
+        left_out.add(0)
+    elif last and sheet.n_rows > 2 and sheet.is_unnamed(last) and sheet.counts_rows(last):
+        left_out.add(last)
+    return left_out
 
 
 def layout_of(sheet: Sheet, request: Request) -> str:
@@ -37,9 +43,13 @@ def layout_of(sheet: Sheet, request: Request) -> str:
     left_out = left_out_of(sheet, request)
     if request.transaction_column is not None:
         index = sheet.find(request.transaction_column, "--transaction-column")
-        if len(sheet.text(index).unique()) < sheet.n_rows or sheet.width <= 2:
-            return "long"
         left_out.add(index)
+        if sheet.width <= 2:
+            return "long"
+        if not cells.are_distinct(sheet.text(index)):
+            return "one-hot" if guess.are_marks(sheet.without(left_out)) else "long"
+    elif guess.key_of_dummies(sheet, left_out) is not None:
+        return "one-hot"
     if len(left_out) == sheet.width:
         raise InputError(f"{sheet.name}: no column is left to hold items. Check --ignore.")
     return guess.guess_layout(sheet.without(left_out))
@@ -55,6 +65,8 @@ def of_sheet(sheet: Sheet, request: Request, notes: list[str]) -> Ones:
     left_out = left_out_of(sheet, request)
     if layout == "long":
         return layouts.of_long(sheet, *_long_columns(sheet, index, left_out, request, notes), notes)
+    if layout == "one-hot" and index is None:
+        index = guess.key_of_dummies(sheet, left_out)
     kept = [column for column in range(sheet.width) if column not in {index, *left_out}]
     rest = sheet.without(left_out)
     if (
@@ -66,13 +78,26 @@ def of_sheet(sheet: Sheet, request: Request, notes: list[str]) -> Ones:
     if not kept:
         raise InputError(f"{sheet.name}: no column is left to hold items. Check --ignore.")
     if layout == "one-hot":
-        return of_one_hot(sheet, kept, notes, is_guess=request.is_guess)
+        ones = of_one_hot(sheet, kept, notes, is_guess=request.is_guess)
+        return ones if index is None else _merged(ones, sheet, index, notes)
     columns = [sheet.text(column) for column in kept]
-    if len(columns) == 1 and (ones := layouts.split_cells(columns[0], notes)):
-        return ones
+    if len(columns) == 1 and (split := layouts.split_cells(columns[0], notes)):
+        return split
     items, names = cells.encode(pa.concat_arrays(columns))
     rows = np.tile(np.arange(sheet.n_rows), len(columns))
-    return layouts.without_padding(Ones(sheet.n_rows, rows, items, names), notes)
+    ones = Ones(sheet.n_rows, rows, items, names)
+    if request.is_guess and not guess.has_slots(sheet.header):
+        note_measurements(ones, notes)
+    return layouts.without_padding(ones, notes)
+
+
+def _merged(ones: Ones, sheet: Sheet, key: int, notes: list[str]) -> Ones:
+    """With one transaction for all the rows that bear the same name."""
+    if cells.are_distinct(sheet.text(key)):
+        return ones
+    rows, n_rows = layouts.transactions_of_rows(sheet, key, notes)
+    notes.append(f"Rows that agree in {sheet.title(key)} were merged into one transaction.")
+    return Ones(n_rows, rows[ones.rows], ones.items, ones.names)
 
 
 def _key_columns(sheet: Sheet, request: Request) -> list[int]:
@@ -113,6 +138,10 @@ def _long_columns(
         transaction = named_transaction
     if request.item_column is None and transaction is not None and len(columns) > 2:
         item = guess.item_column(sheet, transaction)
+    if item is None and (found := guess.columns_of_till_roll(sheet.without(left_out))):
+        key, worded = (columns[index] for index in found)
+        if transaction in (None, key):
+            transaction, item = key, worded
     if len(columns) == 2 and transaction is None and item is None:
         is_reversed = guess.is_reversed(*map(sheet.text, columns))
         transaction, item = reversed(columns) if is_reversed else columns

@@ -76,6 +76,25 @@ def test_the_header_that_pandas_makes_up(saved):
     assert not noted(read_graph(saved("0\t1\n0\t2\n")), "pandas")
 
 
+@pytest.mark.parametrize("separator", ["\t", " "])
+def test_the_header_of_pandas_above_tabs_or_spaces(saved, separator):
+    def read(pairs, labels=None):
+        return read_graph(saved(pd.DataFrame(pairs).to_csv(sep=separator, index=False)), labels)
+
+    path = [(node, node + 1) for node in range(1, 13)]
+    assert len(read([*path, (0, 1)]).edges) == len(read([*path, (1, 0)]).edges) == 13
+    assert len(read([("a", "b"), ("b", "c")]).edges) == 2
+    assert len(read(path, dict.fromkeys(range(1, 14), "red")).edges) == 12
+    assert noted(read(path[::-1]), "If it is the header that pandas writes")
+    for published in (path, [(0, 2), (0, 7)], [(2, 3), (2, 4)]):
+        assert not noted(read(published), "header")
+
+
+def test_a_refusal_names_a_formula_that_was_never_calculated(saved):
+    with pytest.raises(InputError, match=r"needs two nodes.*Formulas.*B2"):
+        read_graph(saved(workbook(edges=[["from", "to"], ["a", "=1+1"]])))
+
+
 @pytest.mark.parametrize("name", ["edge_id", "index", "X", "link", "No"])
 def test_a_column_that_numbers_the_edges_is_no_end(saved, name):
     assert edges_of(read_graph(saved(FRAME.to_csv(index_label=name)), LABELS)) == EDGES
@@ -140,3 +159,16 @@ def test_a_list_of_labels_follows_the_order_of_the_graph():
     graph = read_graph(nx.Graph([(2, 0), (0, 1)]), np.array(["a", "b", "c"]))
     assert labels_of(graph) == {"2": "a", "0": "b", "1": "c"}
     assert noted(graph, "own order, which begins '2', '0', '1'")
+
+
+@pytest.mark.parametrize(
+    "labels", ["who,side,\na,red,\nb,red,\nc,blue,\n", "Staff,\nwho,side\na,red\nb,red\nc,blue\n"]
+)
+def test_empty_cells_do_not_hide_the_header_of_labels(saved, labels):
+    graph = read_graph([("a", "b"), ("b", "c")], saved(labels))
+    assert labels_of(graph) == {"a": "red", "b": "red", "c": "blue"}
+
+
+def test_an_empty_column_of_labels_is_named(saved):
+    with pytest.raises(InputError, match="column 'class' is empty"):
+        read_graph([(0, 1)], saved("node,class\n0,\n1,\n"))

@@ -33,6 +33,31 @@ def test_the_header_of_a_matrix(saved, top, has_header):
     assert (found["header"], found["n_rows"]) == (has_header, 4)
 
 
+@pytest.mark.parametrize(
+    ("content", "kind"),
+    [
+        ("0,1\n" + "".join(f"{node},{node + 1}\n" for node in range(12)), "graph"),
+        (
+            "ref,what\n" + "".join(f"ORD-{n // 2},{'abc'[n % 3]}\n" for n in range(12)),
+            "transactions",
+        ),
+    ],
+    ids=["graph", "transactions"],
+)
+def test_the_header_that_one_kind_of_test_finds_is_shown(saved, content, kind):
+    found = inspect_file(saved(content))
+    assert (found["header"], found["n_rows"]) == (True, 12)
+    assert found["first_rows"][0] == content.split()[1].split(",")
+    command = {"graph": "graph", "transactions": "itemsets"}[kind]
+    assert f"a header to `fewrs {command}`" in found["notes"][0]
+    assert inspect_file(saved(content), header=False)["notes"] == []
+
+
+def test_a_title_is_no_header(saved):
+    found = inspect_file(saved("Our spring survey\n\n45\n49\n80\n71\n"))
+    assert (found["header"], found["n_rows"]) == (False, 4)
+
+
 def test_a_table_on_the_command_line(saved):
     path = saved("pay,day,y\n$5,2024-01-02,a\nNA,2024-01-03,b\n$7,2024-01-04,c\n")
     options = ["--target", "y", "--positive", "a", "--positive", "b"]

@@ -1,6 +1,8 @@
 """Public files, as their owners saved them, give their published values."""
 
 import csv
+import gzip
+from itertools import islice
 
 import numpy as np
 import pytest
@@ -76,7 +78,15 @@ def test_fimi_files(public_data, name):
     path = public_data / "transactions" / f"{name}.dat"
     baskets = [set(line.split()) for line in path.read_text().splitlines()]
     counts = len(baskets), len(set().union(*baskets)), sum(map(len, baskets))
-    assert tuple(read_transactions(path).summary().values()) == counts
+    data = read_transactions(path)
+    assert (tuple(data.summary().values()), data.notes) == (counts, ())
+
+
+@pytest.mark.parametrize("name", ["connect", "covtype"])
+def test_coded_tables_are_not_doubted(public_data, saved, name):
+    with gzip.open(public_data / "transactions" / f"{name}.dat.gz") as file:
+        lines = list(islice(file, 3000))
+    assert read_transactions(saved(b"".join(lines))).notes == ()
 
 
 @pytest.mark.parametrize(

@@ -206,3 +206,9 @@ def test_worksheets(saved):
 def test_refusals(saved, content, options, message):
     with pytest.raises(InputError, match=message):
         read_table(saved(content), **options)
+
+
+@pytest.mark.parametrize(("yes", "no"), [("ja", "nein"), ("WAHR", "FALSCH"), ("oui", "non")])
+def test_yes_and_no_in_other_languages_need_no_positive(saved, yes, no):
+    table = read_table(saved(f"a;y\n1,5;{no}\n2;{yes}\n3;{no}\n"), target="y")
+    assert table.target.tolist() == [False, True, False]

@@ -91,8 +91,10 @@ def test_customers_beside_what_they_bought(saved):
 def test_a_line_number_is_no_item(step):
     frame = LONG.assign(Item=step * (LONG.groupby("order_id").cumcount() + 1))
     assert baskets_of(read_transactions(frame)) == BASKETS
+    frame = frame.rename(columns={"product": "what"})
+    assert baskets_of(read_transactions(frame)) == BASKETS
     with pytest.raises(InputError, match="--item-column"):
-        read_transactions(frame.rename(columns={"product": "what"}))
+        read_transactions(frame.assign(brand=frame.what + " co"))
 
 
 def test_several_columns_may_name_a_transaction(saved):
@@ -103,3 +105,68 @@ def test_several_columns_may_name_a_transaction(saved):
         read_transactions(path)
     assert baskets_of(read_transactions(path, transaction_column="Member,Date")) == BASKETS
     assert read_transactions(path, transaction_column="Member").n_rows == 10
+
+
+@pytest.mark.parametrize("kind", [bool, int])
+@pytest.mark.parametrize(
+    "long",
+    [
+        LONG,
+        LONG.rename(columns={"order_id": "visit"}),
+        LONG.set_index("order_id"),
+        pd.Series(LISTS).explode(),
+    ],
+)
+def test_dummies_of_long_form_are_merged(saved, long, kind):
+    frame = pd.get_dummies(long, prefix="", prefix_sep="", dtype=kind)
+    for source in (frame, saved(frame.to_csv())):
+        data = read_transactions(source)
+        assert baskets_of(data) == BASKETS
+        assert noted(data, "merged into one transaction")
+
+
+def test_dummies_are_merged_only_by_what_names_a_transaction(saved):
+    frame = pd.get_dummies(LONG["product"]).assign(age=[30, 41, 52] * 12)
+    with pytest.raises(InputError, match="'age'"):
+        read_transactions(frame)
+    path = saved(frame.to_csv(index=False))
+    assert read_transactions(path, transaction_column="age").n_rows == 3
+    assert read_transactions(pd.concat([ONE_HOT.reset_index(drop=True)] * 2)).n_rows == 40
+
+
+@pytest.mark.parametrize("names", [["Bon", "Artikel"], ["Kuitti", "Tuote"]])
+def test_a_till_roll_in_any_language(saved, names):
+    frame = LONG.set_axis(names, axis=1).assign(n=1, p=0.25, d="1.2.2024", s="Ulm")
+    path = saved(frame.to_csv(sep=";", decimal=",", index=False))
+    assert baskets_of(read_transactions(path)) == BASKETS
+
+
+@pytest.mark.parametrize(("yes", "no"), [("WAHR", "FALSCH"), ("VRAI", "FAUX"), ("ja", "nein")])
+def test_yes_and_no_in_other_languages(saved, yes, no):
+    path = saved(ONE_HOT.map([no, yes].__getitem__).to_csv(sep=";"))
+    assert baskets_of(read_transactions(path)) == BASKETS
+
+
+@pytest.mark.parametrize("names", [["order_id", "product"], ["ref", "what"]])
+def test_merged_cells_name_a_transaction_once(saved, names):
+    frame = LONG.assign(order_id=LONG.order_id.mask(LONG.order_id.duplicated()).astype("Int64"))
+    frame.columns = names
+    for source in (frame, saved(frame.to_csv(index=False))):
+        data = read_transactions(source)
+        assert baskets_of(data) == BASKETS
+        assert noted(data, "continuing the one above")
+
+
+def test_users_beside_numbered_items(saved):
+    path = saved("userId,movieId\n" + "".join(f"{n // 2},{n % 7}\n" for n in range(40)))
+    assert read_transactions(path).n_rows == 20
+
+
+def test_returns_are_pointed_out():
+    assert noted(read_transactions(LONG.assign(qty=[1, 0, -2] * 12)), "0 or less in 24 rows")
+    assert not noted(read_transactions(LONG.assign(qty=10)), "0 or less")
+
+
+def test_a_row_index_may_come_last(saved):
+    frame = ONE_HOT.reset_index(drop=True)
+    assert baskets_of(read_transactions(saved(frame.to_parquet(index=True)))) == BASKETS

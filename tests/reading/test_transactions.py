@@ -110,6 +110,42 @@ def test_small_baskets_are_taken_at_their_word(saved, rows):
     assert baskets_of(data) == [set(row.split()) for row in rows.split("/")]
 
 
+def as_text(rows, separator=" "):
+    return "".join(separator.join(map(str, row)) + "\n" for row in rows)
+
+
+@pytest.mark.parametrize(
+    ("ranges", "reason"),
+    [
+        ([(18, 80), (150, 200), (20_000, 90_000)], "ranges of their own"),
+        ([(150, 200), (50, 160), (18, 80)], "ranges of their own"),
+        ([(-20, -1), (900, 1100), (40, 100)], "ranges of their own"),
+        ([(1, 11)] * 3, "a number twice"),
+    ],
+)
+def test_a_table_of_whole_numbers_is_doubted(saved, ranges, reason):
+    table = np.random.default_rng(0).integers(*zip(*ranges, strict=True), (200, len(ranges)))
+    for source in (saved(as_text(table, ",")), table, table.tolist()):
+        assert noted(read_transactions(source), reason)
+        assert not noted(read_transactions(source, layout="baskets"), "measurements")
+
+
+def test_baskets_of_one_size_are_not_doubted(saved):
+    rng = np.random.default_rng(0)
+    drawn = np.array([1000 + 7 * rng.choice(50, 5, replace=False) for _ in range(200)])
+    coded = rng.integers(1, 4, (200, 6)) + 3 * np.arange(6)
+    for rows in (drawn, np.sort(drawn), coded, coded[:, [2, 0, 1, 5, 4, 3]]):
+        assert read_transactions(saved(as_text(rows))).notes == ()
+
+
+def test_names_with_spaces_are_not_split_in_silence(saved):
+    path = saved("whole milk\nsoda\nroot vegetables\nother vegetables\nyogurt\n" * 5)
+    assert noted(read_transactions(path), "'whole milk' is 2 items")
+    assert len(read_transactions(path, separator="comma").item_names) == 5
+    assert read_transactions(path, separator="space").notes == ()
+    assert read_transactions(saved(as_text(LISTS))).notes == ()
+
+
 def test_padding_is_no_item(saved):
     data = read_transactions(saved("tea,jam,oat\ntea,,\njam,,\n"))
     assert dict(zip(data.item_names, data.supports, strict=True)) == {"tea": 2, "jam": 2, "oat": 1}
@@ -183,7 +219,7 @@ def test_named_columns(saved):
         ("T1,I1\nT1,I2\nT2,I1\nT3,I3\n", {}, "--layout long"),
         ("1 2 -1 3 -1 -2\n1 -1 -2\n", {}, "sequences"),
         ("a,b\n1,0\n-1,1\n", {"layout": "one-hot"}, "line 3: '-1' in column 'a'"),
-        ("order,item\n1,a\n,b\n", {}, "line 3: column 'order' names no transaction"),
+        ("order,item\n1,a\n1,c\n,b\n", {}, "line 4: column 'order' names no transaction"),
         ("a,b,c\n1,x,y\n", {"layout": "long"}, "--transaction-column and --item-column"),
         ("order,item\n1,a\n", {"item_column": "iten"}, "Did you mean 'item'"),
         ("a b\n", {"layout": "wide"}, "--layout"),

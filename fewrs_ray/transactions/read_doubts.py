@@ -1,0 +1,72 @@
+"""Warnings for what reads as baskets and may be something else."""
+
+import numpy as np
+
+from fewrs_ray.core.arrays import Ints
+from fewrs_ray.core.errors import quoted
+from fewrs_ray.text import cells
+from fewrs_ray.text.rows import Rows
+from fewrs_ray.transactions.read_layouts import Ones
+
+_SAMPLE_ROWS = 2000
+_ENOUGH_ROWS = 10
+_LONGEST_NAME = 6
+_WIDEST_GAP = 10
+
+
+def note_split_names(rows: Rows, notes: list[str]) -> None:
+    """For lines split at spaces. Items combine freely, and the words of a name hardly do."""
+    sample = rows.where(np.arange(len(rows)) < _SAMPLE_ROWS)
+    words = sample.cells.unique()
+    if sample.widths.max() < 2 or np.median(sample.widths) > _LONGEST_NAME:
+        return
+    if np.mean(cells.matches(words, r"\D*\pL{3}\D*")) < 0.75:
+        return
+    if len({tuple(sample.row(index)) for index in range(len(sample))}) <= len(words):
+        example = sample.row(int(np.argmax(sample.widths > 1)))
+        notes.append(
+            f"Lines were split at spaces, so {quoted(' '.join(example))} is {len(example)} items. "
+            "If each line is one item, give --separator comma; --separator space confirms it."
+        )
+
+
+def note_measurements(ones: Ones, notes: list[str]) -> None:
+    """For baskets that may be a table of whole numbers with no header."""
+    grid = _grid_of_numbers(ones)
+    if grid is not None and (reason := _sign_of_columns(grid)):
+        notes.append(
+            f"Read each number as an item, though this may be a table of measurements: every row "
+            f"holds {grid.shape[1]} numbers, and {reason}. For a table with an outcome use "
+            "`fewrs subgroups`; --layout baskets confirms that these are baskets."
+        )
+
+
+def _grid_of_numbers(ones: Ones) -> Ints | None:
+    """The first rows, if all are equally long and nearly all hold only whole numbers."""
+    in_sample = ones.rows < _SAMPLE_ROWS
+    rows, items = ones.rows[in_sample], ones.items[in_sample]
+    widths = np.bincount(rows)
+    if len(widths) < _ENOUGH_ROWS or widths[0] < 2 or np.ptp(widths):
+        return None
+    grid = items[np.argsort(rows, kind="stable")].reshape(len(widths), -1)
+    grid = grid[cells.matches(ones.names, r"-?\d{1,18}")[grid].all(axis=1)]
+    if len(grid) < 0.8 * len(widths):
+        return None
+    return cells.to_numpy(cells.take(ones.names, grid.ravel()).cast("int64")).reshape(grid.shape)
+
+
+def _sign_of_columns(grid: Ints) -> str | None:
+    if np.mean((np.diff(np.sort(grid)) == 0).any(axis=1)) > 0.05:
+        return "some rows hold a number twice"
+    lowest, highest = np.sort(grid.min(axis=0)), np.sort(grid.max(axis=0))
+    is_apart = highest[:-1] < lowest[1:]
+    steps = np.diff(grid)
+    is_sorted = np.all(steps > 0) or np.all(steps < 0)
+    # A table coded as items, as in the FIMI files, numbers its columns' values in turn from 1.
+    is_coded = np.diff(np.unique(grid), prepend=0).max() <= _WIDEST_GAP
+    if is_coded and (is_sorted or is_apart.all()):
+        return None
+    # Sorting baskets shifts each place's numbers, but leaves neighbours overlapping.
+    low, high = np.sort(np.quantile(grid, [0.1, 0.9], axis=0))
+    has_ranges = is_apart.any() if is_sorted else high[0] < low[-1]
+    return "the columns have ranges of their own" if has_ranges else None
