@@ -14,7 +14,7 @@ from pathlib import Path
 import fewrs_ray as fr
 from benchmarks.harness import best_seconds, print_header, print_row, public_data
 from fewrs_ray.engines import launcher
-from fewrs_ray.transactions.gmmt import MatrixSampler
+from fewrs_ray.transactions.sampling.gmmt import MatrixSampler
 
 FEWRS = Path(sys.executable).with_name("fewrs")
 SCRIPTS = Path(__file__).with_name("peer_scripts")

@@ -18,9 +18,9 @@ from benchmarks.generated import generated_graph
 from benchmarks.harness import best_seconds, print_header, print_row, public_data, use_one_core
 from fewrs_ray.core.protocols import Evaluator, no_tick
 from fewrs_ray.native.random import generator_state
-from fewrs_ray.transactions.alice import BagSampler
-from fewrs_ray.transactions.gmmt import MatrixSampler
-from fewrs_ray.transactions.rows import is_dense, start_rows
+from fewrs_ray.transactions.sampling.alice import BagSampler
+from fewrs_ray.transactions.sampling.gmmt import MatrixSampler
+from fewrs_ray.transactions.sampling.rows import is_dense, start_rows
 
 _PYFIM_MODES = {
     "fpgrowth s": partial(fim.fpgrowth, algo="s"),

@@ -2,11 +2,12 @@
 
 import numpy as np
 
-from fewrs_ray.core.arrays import Floats, Ints, frozen
+from fewrs_ray.core.arrays import Floats, Int32s, Ints, frozen
 from fewrs_ray.core.errors import InputError, counted
 from fewrs_ray.core.protocols import Evaluator, Observed, Tick
 from fewrs_ray.graphs.data import Graph
-from fewrs_ray.graphs.kernels import count_alike
+from fewrs_ray.native.intrinsics import raw
+from fewrs_ray.native.jit import kernel
 
 
 class HomophilyEvaluator(Evaluator):
@@ -23,7 +24,7 @@ class HomophilyEvaluator(Evaluator):
     def evaluate(self, data: Graph, tick: Tick) -> Floats:
         degrees = self.degrees if self.null_keeps_degrees else self._checked_degrees(data)
         alike = np.zeros(len(degrees), np.int64)
-        count_alike(data.edges.ravel(), data.colours, alike)
+        _count_alike(data.edges.ravel(), data.colours, alike)
         if self.chosen is not None:
             return alike[self.chosen] / degrees[self.chosen]
         return np.array([np.sum(alike / np.maximum(degrees, 1)) / np.count_nonzero(degrees)])
@@ -69,3 +70,14 @@ class HomophilyEvaluator(Evaluator):
                 "degree, and this one does not. Leave out top_nodes, or use another null."
             )
         return graph.degrees
+
+
+@kernel
+def _count_alike(edge_ends: Int32s, node_colours: Int32s, counts: Ints) -> None:
+    """Add to each node's count its neighbours of its own colour."""
+    ends, colours, alike = raw(edge_ends), raw(node_colours), raw(counts)
+    for a in range(0, len(edge_ends), 2):
+        u, v = ends[a], ends[a + 1]
+        same = colours[u] == colours[v]
+        alike[u] += same
+        alike[v] += same

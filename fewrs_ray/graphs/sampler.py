@@ -7,7 +7,7 @@ import numpy as np
 
 from fewrs_ray.core.arrays import Int32s, Ints, frozen, offsets_of
 from fewrs_ray.core.protocols import Chain, ChainSampler, Tick
-from fewrs_ray.graphs import kernels
+from fewrs_ray.graphs import swap_kernels as kernels
 from fewrs_ray.graphs.data import Graph
 from fewrs_ray.native.memory import aligned_words
 from fewrs_ray.native.multiset import empty_multiset, multiset_bytes

@@ -21,6 +21,9 @@ LANES = 4
 LINE_WORDS = 8
 """Words in a cache line."""
 
+LINE_ITEMS = 16
+"""32-bit items in a cache line."""
+
 _WORD, _INT32 = ir.IntType(64), ir.IntType(32)
 _VECTOR = ir.VectorType(_WORD, LANES)
 _LINE = ir.VectorType(_WORD, LINE_WORDS)
@@ -135,7 +138,7 @@ def lowest_bit(_: Any, builder: Any, word: Any) -> Any:
 
 
 def _load(builder: Any, pointer: Any, vector: Any) -> Any:
-    return builder.load(builder.bitcast(pointer, vector.as_pointer()), align=8)
+    return builder.load(builder.bitcast(pointer, vector.as_pointer()), align=4)
 
 
 def _broadcast(builder: Any, word: Any, vector: Any) -> Any:
@@ -149,6 +152,15 @@ def matching_words(_: Any, builder: Any, line: Any, mask: Any, wanted: Any) -> A
     masked = builder.and_(_load(builder, line, _LINE), _broadcast(builder, mask, _LINE))
     equal = builder.icmp_unsigned("==", masked, _broadcast(builder, wanted, _LINE))
     return builder.zext(builder.bitcast(equal, ir.IntType(LINE_WORDS)), _WORD)
+
+
+@_operation()
+def matching_items(_: Any, builder: Any, items: Any, wanted: Any) -> Any:
+    """One bit for each of sixteen 32-bit items: whether it is `wanted`."""
+    vector = ir.VectorType(_INT32, LINE_ITEMS)
+    everywhere = _broadcast(builder, builder.trunc(wanted, _INT32), vector)
+    equal = builder.icmp_unsigned("==", _load(builder, items, vector), everywhere)
+    return builder.zext(builder.bitcast(equal, ir.IntType(LINE_ITEMS)), _WORD)
 
 
 @_operation()

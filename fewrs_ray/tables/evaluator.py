@@ -4,7 +4,7 @@ import numpy as np
 
 from fewrs_ray.core.arrays import Flags, Floats
 from fewrs_ray.core.protocols import Evaluator, Observed, Tick
-from fewrs_ray.tables import kernels
+from fewrs_ray.tables import search_kernels as kernels
 from fewrs_ray.tables.data import Table
 from fewrs_ray.tables.language import build_language
 from fewrs_ray.tables.search import Search

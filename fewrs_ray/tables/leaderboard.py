@@ -5,7 +5,7 @@ import numpy as np
 from fewrs_ray.core.arrays import Ints
 from fewrs_ray.core.protocols import Tick
 from fewrs_ray.native.random import random_words
-from fewrs_ray.tables import kernels
+from fewrs_ray.tables import search_kernels as kernels
 from fewrs_ray.tables.language import Language
 
 _WORDS_BETWEEN_TICKS = 1 << 24

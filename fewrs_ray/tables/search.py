@@ -8,7 +8,7 @@ import numpy as np
 from fewrs_ray.core.arrays import Flags, Ints, offsets_of
 from fewrs_ray.core.protocols import Tick
 from fewrs_ray.native.memory import aligned_words
-from fewrs_ray.tables import kernels
+from fewrs_ray.tables import search_kernels as kernels
 from fewrs_ray.tables.language import Language, bitset, whole_lines, words_for
 from fewrs_ray.tables.leaderboard import Leaderboard
 

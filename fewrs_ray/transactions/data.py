@@ -18,6 +18,9 @@ if TYPE_CHECKING:
 
 MOST_ONES = 2**31 - 1
 
+SMALL_BYTES = 1 << 16
+"""What a task declares for the memory that does not grow with the data."""
+
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Transactions(Dataset):

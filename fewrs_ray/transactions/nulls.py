@@ -20,7 +20,7 @@ class GMMT(NullModel):
         return "every row's length and every item's support"
 
     def prepare(self, data: "Transactions") -> ChainSampler:
-        from fewrs_ray.transactions.gmmt import MatrixSampler
+        from fewrs_ray.transactions.sampling.gmmt import MatrixSampler
 
         return MatrixSampler(data)
 
@@ -36,7 +36,7 @@ class Alice(NullModel):
         return "row lengths, item supports, and the number of ones for each length and support"
 
     def prepare(self, data: "Transactions") -> ChainSampler:
-        from fewrs_ray.transactions.alice import BagSampler
+        from fewrs_ray.transactions.sampling.alice import BagSampler
 
         return BagSampler(data)
 
@@ -52,6 +52,6 @@ class Independent(NullModel):
         return "every item's support"
 
     def prepare(self, data: "Transactions") -> ExactSampler:
-        from fewrs_ray.transactions.independent import ColumnShuffler
+        from fewrs_ray.transactions.sampling.independent import ColumnShuffler
 
         return ColumnShuffler(data)

@@ -10,7 +10,6 @@ from fewrs_ray.core.errors import (
     InputError,
     counted,
     quoted,
-    require_choice,
     require_flag,
     require_whole,
 )
@@ -90,7 +89,7 @@ class FrequentItemsets(_ItemsetStatistic):
         return f"the number of itemsets {'of each size ' if self.by_size else ''}{self._where()}"
 
     def prepare(self, data: "Transactions", null: NullModel, alternative: str) -> Evaluator:
-        from fewrs_ray.transactions.counting import ItemsetCounter
+        from fewrs_ray.transactions.mining.counting import ItemsetCounter
 
         return ItemsetCounter(data, self._least_rows(data), self.budget, by_size=self.by_size)
 
@@ -113,13 +112,12 @@ class EachItemset(_ItemsetStatistic):
         return f"the support of each itemset {self._where()}, against its expected support"
 
     def prepare(self, data: "Transactions", null: NullModel, alternative: str) -> Evaluator:
-        require_choice("alternative", alternative, ("greater", "less", "two-sided"))
         if alternative != "greater":
             raise InputError(
                 f"Each itemset cannot be tested with the alternative {quoted(alternative)}: only "
                 "frequent itemsets are searched, so those that are too rare would be missed. "
                 "Use 'greater'."
             )
-        from fewrs_ray.transactions.ranking import ItemsetRanker
+        from fewrs_ray.transactions.mining.ranking import ItemsetRanker
 
         return ItemsetRanker(data, null, self._least_rows(data), self.budget, self.top)

@@ -5,7 +5,7 @@ from collections import Counter, defaultdict
 import numpy as np
 import pyarrow as pa
 
-from fewrs_ray.graphs import kernels
+from fewrs_ray.graphs import swap_kernels as kernels
 from fewrs_ray.graphs.data import Graph
 from fewrs_ray.native.random import generator_state
 

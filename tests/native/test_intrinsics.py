@@ -92,6 +92,17 @@ def test_operations_on_vectors(seed, count):
     assert places(matches) == np.flatnonzero(matrix[0, :8] & 3 == 1).tolist()
 
 
+@numba.njit
+def on_items(items, wanted):
+    return intrinsics.matching_items(intrinsics.offset(raw(items), 1), wanted)
+
+
+@given(seeds, st.integers(0, 3))
+def test_operations_on_items(seed, wanted):
+    items = np.random.default_rng(seed).integers(4, size=20, dtype=np.int32)
+    assert places(on_items(items, wanted)) == np.flatnonzero(items[1:17] == wanted).tolist()
+
+
 def test_the_operations_hold_without_any_special_instruction():
     command = [sys.executable, "-m", "pytest", "-q", __file__, "-k", "operations_on"]
     plain = {**os.environ, "NUMBA_CPU_NAME": "generic"}

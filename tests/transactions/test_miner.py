@@ -9,8 +9,8 @@ from hypothesis import strategies as st
 
 from fewrs_ray.core.errors import Cancelled, InputError
 from fewrs_ray.core.protocols import no_tick
-from fewrs_ray.transactions.layout import frequent_items
-from fewrs_ray.transactions.miner import Miner
+from fewrs_ray.transactions.mining.layout import frequent_items
+from fewrs_ray.transactions.mining.miner import Miner
 from fewrs_ray.transactions.nulls import GMMT
 from fewrs_ray.transactions.statistics import EachItemset, FrequentItemsets
 from tests.transactions import naive

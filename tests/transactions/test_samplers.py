@@ -10,7 +10,7 @@ from scipy.stats import binomtest, chi2
 from fewrs_ray.core.errors import Cancelled
 from fewrs_ray.core.protocols import no_tick
 from fewrs_ray.transactions.nulls import GMMT, Alice, Independent
-from fewrs_ray.transactions.rows import is_dense
+from fewrs_ray.transactions.sampling.rows import is_dense
 from tests.transactions import naive
 from tests.transactions.naive import as_bag, as_matrix, baskets, from_matrix, from_rows
 from tests.uniformity import FALSE_ALARM, uniformity_p_value

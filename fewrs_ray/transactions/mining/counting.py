@@ -6,7 +6,7 @@ from fewrs_ray.core.arrays import Floats
 from fewrs_ray.core.errors import counted
 from fewrs_ray.core.protocols import FixedFamily, Observed, Tick
 from fewrs_ray.transactions.data import Transactions
-from fewrs_ray.transactions.miner import Miner
+from fewrs_ray.transactions.mining.miner import Miner
 
 _LARGEST_SIZE = 10
 

@@ -15,15 +15,15 @@ from fewrs_ray.core.arrays import AnyArray, Int32s, Ints, frozen, offsets_of
 from fewrs_ray.core.protocols import Chain, ChainSampler, Tick
 from fewrs_ray.native.multiset import empty_multiset, multiset_bytes
 from fewrs_ray.native.random import generator_state, random_words
-from fewrs_ray.transactions import swap_kernels as kernels
-from fewrs_ray.transactions.cycle_kernel import (
+from fewrs_ray.transactions.data import Transactions
+from fewrs_ray.transactions.sampling import swap_kernels as kernels
+from fewrs_ray.transactions.sampling.cycle_kernel import (
     SLOTS_PER_ROW,
     Cycles,
     CycleScratch,
     split_into_cycles,
 )
-from fewrs_ray.transactions.data import Transactions
-from fewrs_ray.transactions.rows import (
+from fewrs_ray.transactions.sampling.rows import (
     Rows,
     Schedule,
     hash_lists,

@@ -11,11 +11,11 @@ from fewrs_ray.core.arrays import Floats, Int32s, frozen
 from fewrs_ray.core.errors import counted
 from fewrs_ray.core.protocols import Evaluator, NullModel, Observed, Tick
 from fewrs_ray.transactions.data import Transactions
-from fewrs_ray.transactions.expectation import Expectation, from_margins, from_supports
-from fewrs_ray.transactions.layout import Frequent, frequent_items
-from fewrs_ray.transactions.miner import LISTED_AT_ONCE, LONGEST, Miner
+from fewrs_ray.transactions.mining.expectation import Expectation, from_margins, from_supports
+from fewrs_ray.transactions.mining.layout import Frequent, frequent_items
+from fewrs_ray.transactions.mining.miner import LISTED_AT_ONCE, LONGEST, Miner
+from fewrs_ray.transactions.mining.score_kernel import Found, Path, score_listing
 from fewrs_ray.transactions.nulls import GMMT, Alice
-from fewrs_ray.transactions.score_kernel import Found, Path, score_listing
 
 _ALICE_CAUTION = (
     "Under alice, a true association can make unrelated itemsets significant more often than "

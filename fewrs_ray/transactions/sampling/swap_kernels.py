@@ -1,14 +1,17 @@
 """Swaps of items between rows, accepted so that every bag of rows is equally likely."""
 
-from collections.abc import Callable
-from typing import Any, NamedTuple
-
-from llvmlite import ir
-from numba import types
-from numba.extending import intrinsic
+from typing import NamedTuple
 
 from fewrs_ray.core.arrays import Int32s, Ints
-from fewrs_ray.native.intrinsics import Pointer, local_line, offset, prefetch, raw
+from fewrs_ray.native.intrinsics import (
+    LINE_ITEMS,
+    Pointer,
+    local_line,
+    matching_items,
+    offset,
+    prefetch,
+    raw,
+)
 from fewrs_ray.native.jit import helper, inline, kernel
 from fewrs_ray.native.multiset import (
     Multiset,
@@ -23,7 +26,6 @@ from fewrs_ray.native.multiset import (
 )
 from fewrs_ray.native.random import accepts, below, copy_state, next_word
 
-_LANES = 16
 _BATCH = 1024
 _AHEAD = 8
 """A swap's buckets are prefetched this many swaps early, its rows and its ones earlier still."""
@@ -53,24 +55,6 @@ def count_rows(row_hashes: Ints, table: Multiset) -> None:
         add(table, hashes[row])
 
 
-def _emit_matches(_: Any, items: Any, item: Any) -> Any:
-    """One bit for each of sixteen items: whether it is `item`."""
-
-    def generate(_: Any, builder: Any, __: Any, values: Any) -> Any:
-        vector = ir.VectorType(ir.IntType(32), _LANES)
-        loaded = builder.load(builder.bitcast(values[0], vector.as_pointer()), align=4)
-        first = builder.insert_element(vector(ir.Undefined), values[1], ir.IntType(32)(0))
-        equal = builder.icmp_signed(
-            "==", loaded, builder.shuffle_vector(first, first, vector(None))
-        )
-        return builder.zext(builder.bitcast(equal, ir.IntType(_LANES)), ir.IntType(64))
-
-    return types.int64(items, types.int32), generate
-
-
-_matches: Callable[[Pointer, int], int] = intrinsic(_emit_matches)
-
-
 class Bag(NamedTuple):
     offsets: Ints
     items: Int32s
@@ -82,13 +66,13 @@ class Bag(NamedTuple):
 @inline
 def _holds(bag: Bag, row: int, item: int) -> bool:
     items, start, stop = raw(bag.items), raw(bag.offsets)[row], raw(bag.offsets)[row + 1]
-    found = _matches(offset(items, start), item)
-    found |= _matches(offset(items, max(start, stop - _LANES)), item)
-    middle = start + _LANES
-    while middle < stop - _LANES:
-        found |= _matches(offset(items, middle), item)
-        middle += _LANES
-    return bool(found & ((1 << min(stop - start, _LANES)) - 1))
+    found = matching_items(offset(items, start), item)
+    found |= matching_items(offset(items, max(start, stop - LINE_ITEMS)), item)
+    middle = start + LINE_ITEMS
+    while middle < stop - LINE_ITEMS:
+        found |= matching_items(offset(items, middle), item)
+        middle += LINE_ITEMS
+    return bool(found & ((1 << min(stop - start, LINE_ITEMS)) - 1))
 
 
 @inline
@@ -105,7 +89,7 @@ def _prefetch_buckets(bag: Bag, table: Multiset, one: Pointer, other: Pointer) -
     for row in (one[1], other[1]):
         start = raw(bag.offsets)[row]
         prefetch(items, start)
-        prefetch(items, max(raw(bag.offsets)[row + 1], start + _LANES) - 1)
+        prefetch(items, max(raw(bag.offsets)[row + 1], start + LINE_ITEMS) - 1)
         prefetch_key(table, hashes[row])
         prefetch_key(table, hashes[row] ^ change)
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from fewrs_ray.core.arrays import Floats, Ints, frozen
 from fewrs_ray.transactions.data import Transactions
-from fewrs_ray.transactions.layout import Frequent
+from fewrs_ray.transactions.mining.layout import Frequent
 
 _MOST_GROUPS = 32
 _FITTING_ROUNDS = 100

@@ -1,4 +1,4 @@
-"""The compiled loops over a graph's edges. `ends[2 * e]` and `ends[2 * e + 1]` are edge e.
+"""The compiled swaps of a graph's edges. `ends[2 * e]` and `ends[2 * e + 1]` are edge e.
 
 A move takes the ends at A and B, of edges u-v and x-y, and makes x-v and u-y. Moves pass through a
 pipeline a block at a time: drawn, so that their edges can be prefetched; planned, so that their
@@ -205,14 +205,3 @@ def count_edges(edge_ends: Int32s, table: Multiset, node_bits: int) -> None:
         later = min(a + 2 * _EDGES_AHEAD, last)
         prefetch_key(table, _key(ends[later], ends[later + 1], node_bits))
         add(table, _key(ends[a], ends[a + 1], node_bits))
-
-
-@kernel
-def count_alike(edge_ends: Int32s, node_colours: Int32s, counts: Ints) -> None:
-    """Add to each node's count its neighbours of its own colour."""
-    ends, colours, alike = raw(edge_ends), raw(node_colours), raw(counts)
-    for a in range(0, len(edge_ends), 2):
-        u, v = ends[a], ends[a + 1]
-        same = colours[u] == colours[v]
-        alike[u] += same
-        alike[v] += same

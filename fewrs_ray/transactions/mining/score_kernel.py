@@ -6,7 +6,7 @@ from typing import NamedTuple
 from fewrs_ray.core.arrays import Floats, Int32s
 from fewrs_ray.native.intrinsics import offset, raw
 from fewrs_ray.native.jit import inline, kernel
-from fewrs_ray.transactions.expectation import Expectation
+from fewrs_ray.transactions.mining.expectation import Expectation
 
 _LEAST_ROOM = 0.01
 """The correction for fixed lengths is approximate, so it never calls an itemset impossible."""

@@ -1,4 +1,7 @@
-"""The changing rows of a chain: lists of items when sparse, words of bits when dense."""
+"""The changing rows of a chain: lists of items when sparse, words of bits when dense.
+
+A Curveball trade pools the items that two rows do not share, and deals them out again at random.
+"""
 
 import math
 from abc import ABC, abstractmethod
@@ -10,14 +13,13 @@ import numpy as np
 
 from fewrs_ray.core.arrays import AnyArray, Int32s, Ints, frozen
 from fewrs_ray.core.protocols import Tick
-from fewrs_ray.transactions import row_kernels as kernels
-from fewrs_ray.transactions.data import Transactions
+from fewrs_ray.native.intrinsics import LINE_ITEMS
+from fewrs_ray.transactions.data import SMALL_BYTES, Transactions
+from fewrs_ray.transactions.sampling import list_kernels, word_kernels
+from fewrs_ray.transactions.sampling.pair_kernel import draw_pairs
 
-_PADDING = 16
+_PADDING = LINE_ITEMS
 """Spare places after the last list, so that any row can be read a vector at a time."""
-
-SMALL_BYTES = 1 << 16
-"""Allows for what does not grow with the data."""
 
 _ONES_BETWEEN_TICKS = 1 << 24
 _LEAST_ONES_PER_WORD = 3
@@ -67,7 +69,7 @@ class Rows(ABC):
         made = 0
         for _ in range(pieces):
             tick()
-            count = kernels.draw_pairs(*schedule, sweeps / pieces, generator, pairs)
+            count = draw_pairs(*schedule, sweeps / pieces, generator, pairs)
             made += self._trade_pairs(pairs[: 2 * count], least_pool, generator)
         return made
 
@@ -91,12 +93,12 @@ class _Lists(Rows):
         return hash_lists(self.observed.offsets, self.state, item_keys, by_length)
 
     def copy(self, copies: Int32s) -> None:
-        kernels.copy_lists(self.observed.offsets, self.state, copies)
+        list_kernels.copy_lists(self.observed.offsets, self.state, copies)
 
     def _trade_pairs(self, pairs: Int32s, least_pool: int, generator: Ints) -> int:
         offsets, places = self.observed.offsets, np.empty(len(self.observed.item_names), np.int32)
         places.fill(-1)
-        return kernels.trade_lists(offsets, self.state, pairs, least_pool, places, generator)
+        return list_kernels.trade_lists(offsets, self.state, pairs, least_pool, places, generator)
 
 
 class _Words(Rows):
@@ -111,11 +113,11 @@ class _Words(Rows):
 
     def _pack(self, items: Int32s) -> None:
         self.state.fill(0)
-        kernels.pack(self.observed.offsets, frozen(items, np.int32), self.width, self.state)
+        word_kernels.pack(self.observed.offsets, frozen(items, np.int32), self.width, self.state)
 
     def items(self) -> Int32s:
         items = _padded_items(self.observed)
-        kernels.unpack(self.state, self.width, items)
+        word_kernels.unpack(self.state, self.width, items)
         return items
 
     @contextmanager
@@ -126,14 +128,14 @@ class _Words(Rows):
 
     def hashes(self, item_keys: Ints, by_length: Int32s) -> Ints:
         hashes = np.empty(self.observed.n_rows, np.int64)
-        kernels.hash_words(self.state, self.width, hashes)
+        word_kernels.hash_words(self.state, self.width, hashes)
         return hashes
 
     def copy(self, copies: Int32s) -> None:
-        kernels.copy_words(self.state, self.width, copies)
+        word_kernels.copy_words(self.state, self.width, copies)
 
     def _trade_pairs(self, pairs: Int32s, least_pool: int, generator: Ints) -> int:
-        return kernels.trade_words(self.state, self.width, pairs, least_pool, generator)
+        return word_kernels.trade_words(self.state, self.width, pairs, least_pool, generator)
 
 
 def _padded_items(data: Transactions) -> Int32s:
@@ -165,7 +167,7 @@ def peak_bytes(data: Transactions, *, beside_lists: int = 0, while_trading: int)
 
 def hash_lists(offsets: Ints, items: Int32s, item_keys: Ints, by_length: Int32s) -> Ints:
     hashes = np.zeros(len(offsets) - 1, np.int64)
-    kernels.hash_lists(offsets, items, item_keys, by_length, hashes)
+    list_kernels.hash_lists(offsets, items, item_keys, by_length, hashes)
     return hashes
 
 

@@ -8,7 +8,7 @@ from fewrs_ray.core.arrays import AnyArray, frozen
 from fewrs_ray.core.protocols import Chain, ChainSampler, Tick
 from fewrs_ray.native.random import generator_state
 from fewrs_ray.transactions.data import Transactions
-from fewrs_ray.transactions.rows import Schedule, peak_bytes, rows_by_length, start_rows
+from fewrs_ray.transactions.sampling.rows import Schedule, peak_bytes, rows_by_length, start_rows
 
 _LEAST_DEFAULT_SWEEPS = 16
 

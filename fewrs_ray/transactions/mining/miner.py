@@ -9,10 +9,9 @@ import numpy as np
 from fewrs_ray.core.arrays import Int32s, Ints
 from fewrs_ray.core.errors import InputError, counted
 from fewrs_ray.core.protocols import Tick
-from fewrs_ray.transactions import search_kernel as kernel
-from fewrs_ray.transactions.data import Transactions
-from fewrs_ray.transactions.layout import Frequent, frequent_items, lay_out, layout_size
-from fewrs_ray.transactions.rows import SMALL_BYTES
+from fewrs_ray.transactions.data import SMALL_BYTES, Transactions
+from fewrs_ray.transactions.mining import search_kernel as kernel
+from fewrs_ray.transactions.mining.layout import Frequent, frequent_items, lay_out, layout_size
 
 MOST_EXACT = 2**53
 """A 64-bit float holds every whole number up to this one."""

@@ -7,8 +7,7 @@ from fewrs_ray.core.protocols import ExactSampler
 from fewrs_ray.native.intrinsics import raw
 from fewrs_ray.native.jit import kernel
 from fewrs_ray.native.random import below, generator_state
-from fewrs_ray.transactions.data import Transactions
-from fewrs_ray.transactions.rows import SMALL_BYTES
+from fewrs_ray.transactions.data import SMALL_BYTES, Transactions
 
 
 class ColumnShuffler(ExactSampler):
