@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from fewrs_ray.core.errors import require_whole
-from fewrs_ray.core.protocols import ChainSampler, NullModel, Statistic, no_tick
+from fewrs_ray.core.protocols import NullModel, Statistic, no_tick
 from fewrs_ray.custom import Step
 from fewrs_ray.driver.execute import Progress
 from fewrs_ray.driver.job import run_job
@@ -94,8 +94,7 @@ def resamples(
     count = require_whole("The number of resamples", n_resamples, 1)
     options = Options(seed=seed, sweeps=sweeps, start=start)
     resampler = prepare_resampler(data, as_null(null, kind_of(data)), options)
-    from_hub = isinstance(resampler.sampler, ChainSampler) and start == "hub"
-    hub = resampler.hub(no_tick) if from_hub else None
+    hub = resampler.hub(no_tick) if resampler.starts_at_hub(start) else None
     return (resampler.draw(hub, number, no_tick) for number in range(count))
 
 

@@ -11,7 +11,6 @@ from fewrs_ray.core.protocols import Observed
 from fewrs_ray.core.records import Record
 from fewrs_ray.core.seeds import Role
 from fewrs_ray.driver import cautions, scoring
-from fewrs_ray.driver.execute import stopping_point
 from fewrs_ray.inference import decisions, mixing, ties
 from fewrs_ray.spec import Options
 from fewrs_ray.store.files import stamp
@@ -26,7 +25,7 @@ def conclude(ledger: Ledger, options: Options) -> dict[str, Any]:
     n_holdout = scoring.holdout_size(options, observed)
     if (stored := ledger.n_leading(Role.HOLDOUT)) < n_holdout:
         raise _too_few("holdout resamples", stored, n_holdout)
-    stopped_at = stopping_point(options, observed, ledger) if options.early_stop else None
+    stopped_at = scoring.stopping_point(options, observed, ledger) if options.early_stop else None
     count = stopped_at or plan.n_resamples
     if (stored := ledger.n_leading(Role.RESAMPLE)) < count:
         raise _too_few("resamples", stored, count)

@@ -7,17 +7,18 @@ from typing import Any
 from fewrs_ray.core.protocols import Tick, no_tick
 from fewrs_ray.core.seeds import Role
 from fewrs_ray.driver import resume
+from fewrs_ray.driver.backlog import Backlog
 from fewrs_ray.driver.conclude import conclude
 from fewrs_ray.driver.execute import Execution, Progress
 from fewrs_ray.driver.prepare import header_of, prepare
 from fewrs_ray.engines.choice import Placement
 from fewrs_ray.spec import JobSpec
-from fewrs_ray.store.ledger import Ledger
+from fewrs_ray.store.ledger import Ledger, RunHeader
 
 
 def run_job(
     data: Any,
-    spec: JobSpec,
+    asked: JobSpec,
     placement: Placement,
     ledger: Ledger,
     *,
@@ -27,24 +28,32 @@ def run_job(
 ) -> dict[str, Any]:
     """Draw what the ledger lacks, and return the result as plain data."""
     report = report or (lambda progress: None)
-    total = spec.options.plan.n_resamples
+    total = asked.options.plan.n_resamples
     report(Progress(min(total, len(ledger.records[Role.RESAMPLE])), total, "preparing"))
-    seed_was_given = spec.options.seed is not None
     stored = None if ledger.is_blank else ledger.header
-    if stored and stored.spec["null"] == spec.null.to_dict():
-        left_open = [name for name in ("seed", "sweeps") if getattr(spec.options, name) is None]
-        spec = spec.with_options(**{name: stored.spec[name] for name in left_open})
-    work, spec = prepare(data, spec)
-    if command and not seed_was_given:
-        command += f" --seed {spec.options.seed}"
-    header = header_of(work, spec, command)
+    work, spec = prepare(data, _continuing(asked, stored))
+    header = header_of(work, spec, command and with_drawn_seed(command, asked, spec.options.seed))
     if stored:
         resume.require_same_test(stored, header)
         if spec.runs_users_code:
             resume.require_same_functions(work, ledger, spec.options.start, tick)
     ledger.keep_header(header)
 
-    memory = placement.bytes_of("task_memory") or work.task_bytes
-    with closing(placement.open(tick, thread_safe=not spec.runs_users_code)) as engine:
-        Execution(work, spec.options, ledger, engine, memory).run(report, tick)
+    if (backlog := Backlog(spec.options, ledger)).has_work():
+        memory = placement.bytes_of("task_memory") or work.task_bytes
+        with closing(placement.open(tick, thread_safe=not spec.runs_users_code)) as engine:
+            Execution(work, backlog, engine, memory).run(report, tick)
     return conclude(ledger, spec.options)
+
+
+def with_drawn_seed(command: str, asked: JobSpec, seed: int | None) -> str:
+    """A command repeats a run only if it names the seed."""
+    return command if asked.options.seed is not None else f"{command} --seed {seed}"
+
+
+def _continuing(spec: JobSpec, stored: RunHeader | None) -> JobSpec:
+    """What a job leaves open is settled as the stored run settled it."""
+    if stored is None or stored.spec["null"] != spec.null.to_dict():
+        return spec
+    left_open = [name for name in ("seed", "sweeps") if getattr(spec.options, name) is None]
+    return spec.with_options(**{name: stored.spec[name] for name in left_open})

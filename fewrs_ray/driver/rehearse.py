@@ -36,7 +36,7 @@ def rehearse(
         per_node = [min(node.cpus, node.memory // dispatcher.memory) for node in engine.nodes()]
     seconds, n_holdout = trials[0]
     at_once = min(max(1, sum(per_node)), placement.workers or sum(per_node) or 1)
-    hubs = int(work.is_chain and options.start == "hub")
+    hubs = int(work.resampler.starts_at_hub(options.start))
     rounds = hubs + math.ceil((options.plan.n_resamples + n_holdout) / at_once)
     return {
         "engine": engine.name,

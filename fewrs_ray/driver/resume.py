@@ -42,7 +42,7 @@ def require_same_functions(work: tasks.Workload, ledger: Ledger, start: str, tic
         ):
             raise _refusal("has other observed values, so the data or the statistic has changed")
     stored = [*ledger.records[Role.RESAMPLE].values(), *ledger.records[Role.HOLDOUT].values()]
-    hub = tasks.run_hub(work, tick) if work.is_chain and start == "hub" else None
+    hub = tasks.run_hub(work, tick) if work.resampler.starts_at_hub(start) else None
     if ledger.hub is not None and not np.array_equal(ledger.hub, hub):  # type: ignore[arg-type]
         raise _refusal("has another hub, so the data or the chain has changed")
     for record in stored[:_REDRAWN]:

@@ -10,6 +10,7 @@ from fewrs_ray.core.errors import InputError, counted, listed
 from fewrs_ray.core.protocols import Observed
 from fewrs_ray.core.seeds import Role
 from fewrs_ray.inference import ties
+from fewrs_ray.inference.decisions import hopeless_prefix
 from fewrs_ray.inference.scores import TAU, Scale, scale_from_holdout, settle_normalisation
 from fewrs_ray.spec import Moments, Options
 from fewrs_ray.store.ledger import Ledger
@@ -62,6 +63,16 @@ def score(options: Options, observed: Observed, ledger: Ledger) -> Scoring:
         # A mirror image, or another analysis, ties only up to the rounding of the centre.
         slack = slack + ties.slack(np.asarray(scale.centre), observed.epsilon)
     return Scoring(scale, scale.scores(observed.values), slack / scale.spread)
+
+
+def stopping_point(options: Options, observed: Observed, ledger: Ledger) -> int | None:
+    """Taken in index order, so that it does not depend on which task finished first."""
+    count = min(ledger.n_leading(Role.RESAMPLE), options.plan.n_resamples - 1)
+    if count == 0:
+        return None
+    scored = score(options, observed, ledger)
+    maxima = scored.maxima(ledger.values(Role.RESAMPLE, count))
+    return hopeless_prefix(scored.scores, scored.slack, maxima, options.plan.rank)
 
 
 def _one_each(option: str, moments: Moments, names: Sequence[str]) -> Floats:

@@ -31,6 +31,9 @@ class Resampler:
     seed: int
     sweeps: float
 
+    def starts_at_hub(self, start: str) -> bool:
+        return isinstance(self.sampler, ChainSampler) and start == "hub"
+
     def start(self, hub: State | None) -> Chain:
         assert isinstance(self.sampler, ChainSampler)
         return self.sampler.start(hub)
@@ -62,10 +65,6 @@ class Workload:
     data: Any
     resampler: Resampler
     evaluator: Evaluator
-
-    @property
-    def is_chain(self) -> bool:
-        return isinstance(self.resampler.sampler, ChainSampler)
 
     @property
     def task_bytes(self) -> int:

@@ -82,6 +82,10 @@ def test_extending_redoes_nothing(folder):
     assert before.items() < start_times(folder).items()
 
 
+def test_a_finished_run_needs_no_engine(folder):
+    assert run(out=folder, address="127.0.0.1:1").threshold == fr.decide(folder).threshold
+
+
 @pytest.mark.parametrize(
     "change",
     [
@@ -172,6 +176,16 @@ def test_runs_of_released_formats_open_whole(old):
     for key in ("threshold", "null_maxima", "significant", "data"):
         assert opened[key] == pytest.approx(saved[key], rel=1e-12)
     assert fr.Result.from_dict(saved).threshold == saved["threshold"]
+
+
+@pytest.mark.parametrize("old", sorted(RELEASED.glob("run-*")), ids=lambda path: path.name)
+def test_a_released_run_goes_on_as_a_fresh_one(old, tmp_path):
+    """This fails if a seed's resamples change while the sampler's version does not."""
+    header = json.loads((old / "run.json").read_text())
+    (file,) = RELEASED.glob(f"dataset-*-{header['data_hash'][:12]}.arrow")
+    data, spec = load_dataset(file, catalogue.dataset_type), header["spec"] | {"n_resamples": 9}
+    extended = fr.run(data, **spec, out=shutil.copytree(old, tmp_path / "run"))
+    assert extended.null_maxima == pytest.approx(fr.run(data, **spec).null_maxima, rel=1e-12)
 
 
 @pytest.mark.parametrize("old", sorted(RELEASED.glob("dataset-*")), ids=lambda path: path.name)
