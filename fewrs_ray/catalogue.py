@@ -4,6 +4,7 @@ import dataclasses
 import pkgutil
 from collections.abc import Callable, Mapping
 from functools import cache
+from importlib import import_module
 from typing import Any
 
 from fewrs_ray.core.errors import InputError, listed, quoted, unknown
@@ -18,22 +19,6 @@ KINDS = {
     "table": ("fewrs_ray.tables.data:Table", "fewrs_ray.tables.read:read_table"),
 }
 
-_BUILT_IN = {
-    "null": {
-        "cm": "fewrs_ray.graphs.nulls:ConfigurationModel",
-        "polaris": "fewrs_ray.graphs.nulls:Polaris",
-        "gmmt": "fewrs_ray.transactions.nulls:GMMT",
-        "alice": "fewrs_ray.transactions.nulls:Alice",
-        "independent": "fewrs_ray.transactions.nulls:Independent",
-        "permutation": "fewrs_ray.tables.nulls:Permutation",
-    },
-    "statistic": {
-        "homophily": "fewrs_ray.graphs.statistics:Homophily",
-        "itemsets": "fewrs_ray.transactions.statistics:FrequentItemsets",
-        "each_itemset": "fewrs_ray.transactions.statistics:EachItemset",
-        "subgroups": "fewrs_ray.tables.statistics:Subgroups",
-    },
-}
 _HOW_TO_NAME = {"null": "Say what counts as chance with --null:", "statistic": "Choose from"}
 
 
@@ -52,17 +37,28 @@ def components(role: str) -> dict[str, type[Component]]:
     """Every "null" or "statistic", with those of `fewrs.nulls` or `fewrs.statistics` plug-ins."""
     from importlib.metadata import entry_points
 
-    added = {entry.name: entry.value for entry in entry_points(group=f"fewrs.{role}s")}
-    paths = _BUILT_IN[role] | {name: added[name] for name in added.keys() - _BUILT_IN[role].keys()}
-    return {name: pkgutil.resolve_name(path) for name, path in paths.items()}
+    built_in = _built_in(role)
+    plug_ins = entry_points(group=f"fewrs.{role}s")
+    return built_in | {entry.name: entry.load() for entry in plug_ins if entry.name not in built_in}
+
+
+@cache
+def _built_in(role: str) -> dict[str, type[Component]]:
+    """The named classes in each kind's `nulls.py` or `statistics.py`."""
+    modules = (import_module(f"{data.rpartition('.')[0]}.{role}s") for data, _ in KINDS.values())
+    return {
+        member.name: member
+        for module in modules
+        for member in vars(module).values()
+        if isinstance(member, type) and issubclass(member, Component) and "name" in vars(member)
+    }
 
 
 def build(role: str, description: Mapping[str, Any], kind: str | None = None) -> Any:
     """A null model or statistic from its name and options, as plain data."""
     options = dict(description)
     name = str(options.pop("name", ""))
-    built_in = _BUILT_IN[role].get(name)
-    component = pkgutil.resolve_name(built_in) if built_in else components(role).get(name)
+    component = _built_in(role).get(name) or components(role).get(name)  # Plug-ins load slowly.
     if component is None or (kind and component.kind not in (kind, None)):
         fitting = [n for n, c in components(role).items() if not kind or c.kind in (kind, None)]
         if not name:
@@ -73,7 +69,7 @@ def build(role: str, description: Mapping[str, Any], kind: str | None = None) ->
             f"The {role} {quoted(name)} works on {component.kind} data. "
             f"For {kind} data, choose from {listed(fitting)}."
         )
-    fields = dataclasses.fields(component) if dataclasses.is_dataclass(component) else ()
+    fields = _options_of(component)
     known = [field.name for field in fields]
     for option in options.keys() - set(known):
         if not known:
@@ -83,6 +79,10 @@ def build(role: str, description: Mapping[str, Any], kind: str | None = None) ->
     if needed:
         raise InputError(f"The {role} {name} needs the option {listed(needed)}.")
     return component(**options)
+
+
+def _options_of(component: type) -> tuple[dataclasses.Field[Any], ...]:
+    return dataclasses.fields(component) if dataclasses.is_dataclass(component) else ()
 
 
 def _kind(kind: str) -> tuple[str, str]:
