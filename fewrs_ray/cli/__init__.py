@@ -1,5 +1,10 @@
 """The `fewrs` command."""
 
-from fewrs_ray.cli.main import main
+from fewrs_ray.cli import process
 
-__all__ = ["main"]
+
+def main() -> None:
+    process.set_up()  # First, since it speeds the imports.
+    from fewrs_ray.cli.app import run
+
+    run()

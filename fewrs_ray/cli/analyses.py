@@ -4,12 +4,8 @@ from pathlib import Path
 from typing import Annotated
 
 from fewrs_ray.cli.options import (
-    Deciding,
-    Delivering,
-    Drawing,
-    Placing,
-    Planning,
     Simple,
+    Testing,
     argument,
     described,
     flag,
@@ -22,7 +18,6 @@ from fewrs_ray.cli.reading import (
     TableReading,
     TextReading,
     TransactionReading,
-    require_target,
 )
 from fewrs_ray.core.errors import InputError
 
@@ -35,19 +30,14 @@ def graph(
     top_nodes: Annotated[int | None, whole("K", "Test each of the K best-linked nodes.")] = None,
     reading: GraphReading,
     text: TextReading,
-    planning: Planning,
-    deciding: Deciding,
-    drawing: Drawing,
-    placing: Placing,
-    delivering: Delivering,
+    testing: Testing,
 ) -> None:
     """Does like link to like more than chance allows?"""
     from fewrs_ray.cli.running import run_test
 
+    model = described(null, simple=simple or None)
     statistic = described("homophily", top_nodes=top_nodes)
-    spec = {"null": described(null, simple=simple or None), "statistic": statistic}
-    spec |= planning.given() | deciding.given() | drawing.given()
-    run_test("graph", edges, reading.given() | text.given(), spec, placing, delivering)
+    run_test("graph", edges, reading.given() | text.given(), model, statistic, testing)
 
 
 def itemsets(
@@ -64,11 +54,7 @@ def itemsets(
     budget: Annotated[int | None, whole("STEPS", "The most work for mining once.")] = None,
     reading: TransactionReading,
     text: TextReading,
-    planning: Planning,
-    deciding: Deciding,
-    drawing: Drawing,
-    placing: Placing,
-    delivering: Delivering,
+    testing: Testing,
 ) -> None:
     """Are the frequent itemsets more than the margins explain?"""
     from fewrs_ray.cli.running import run_test
@@ -85,9 +71,8 @@ def itemsets(
         top=top,
         budget=budget,
     )
-    spec = {"null": null, "statistic": statistic}
-    spec |= planning.given() | deciding.given() | drawing.given()
-    run_test("transactions", file, reading.given() | text.given(), spec, placing, delivering)
+    reader_options = reading.given() | text.given()
+    run_test("transactions", file, reader_options, described(null), statistic, testing)
 
 
 def subgroups(
@@ -102,17 +87,11 @@ def subgroups(
     ] = False,
     null: Annotated[str, option("permutation", "Shuffle the target.")] = "permutation",
     text: TextReading,
-    planning: Planning,
-    deciding: Deciding,
-    drawing: Drawing,
-    placing: Placing,
-    delivering: Delivering,
+    testing: Testing,
 ) -> None:
     """Which combinations of conditions really go with the outcome?"""
     from fewrs_ray.cli.running import run_test
 
     statistic = described("subgroups", depth=depth, cuts=cuts, top=top, all_variants=all_variants)
-    spec = {"null": null, "statistic": statistic}
-    spec |= planning.given() | deciding.given() | drawing.given()
-    reader_options = require_target(reading.given()) | text.given()
-    run_test("table", file, reader_options, spec, placing, delivering)
+    reader_options = reading.required() | text.given()
+    run_test("table", file, reader_options, described(null), statistic, testing)

@@ -3,7 +3,7 @@
 import dataclasses
 import functools
 import inspect
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Mapping
 from typing import Any
 
 
@@ -16,23 +16,29 @@ class OptionGroup:
 
 def with_option_groups(command: Callable[..., None]) -> Callable[..., None]:
     """Show each group among the command's parameters as its separate options."""
-    groups: dict[str, Any] = {}
-    flat: dict[str, inspect.Parameter] = {}
-    parameters = inspect.signature(command).parameters
-    for parameter in parameters.values():
-        if dataclasses.is_dataclass(parameter.annotation):
-            groups[parameter.name] = parameter.annotation
-            flat |= inspect.signature(groups[parameter.name]).parameters
-        else:
-            flat[parameter.name] = parameter
 
     @functools.wraps(command)
     def regrouping(**values: Any) -> None:
-        for name, group in groups.items():
-            values[name] = group(**{field: values[field] for field in group.__match_args__})
-        command(**{name: values[name] for name in parameters})
+        _call_regrouped(command, values)
 
-    by_keyword = [each.replace(kind=inspect.Parameter.KEYWORD_ONLY) for each in flat.values()]
-    regrouping.__signature__ = inspect.Signature(by_keyword)  # type: ignore[attr-defined]
+    flat = {each.name: each.replace(kind=each.KEYWORD_ONLY) for each in _flattened(command)}
+    regrouping.__signature__ = inspect.Signature(list(flat.values()))  # type: ignore[attr-defined]
     regrouping.__annotations__ = {name: each.annotation for name, each in flat.items()}
     return regrouping
+
+
+def _flattened(taker: Any) -> Iterator[inspect.Parameter]:
+    for parameter in inspect.signature(taker).parameters.values():
+        if dataclasses.is_dataclass(parameter.annotation):
+            yield from _flattened(parameter.annotation)
+        else:
+            yield parameter
+
+
+def _call_regrouped(taker: Any, values: Mapping[str, Any]) -> Any:
+    def argument(parameter: inspect.Parameter) -> Any:
+        is_group = dataclasses.is_dataclass(parameter.annotation)
+        return _call_regrouped(parameter.annotation, values) if is_group else values[parameter.name]
+
+    parameters = inspect.signature(taker).parameters
+    return taker(**{name: argument(parameter) for name, parameter in parameters.items()})

@@ -123,3 +123,17 @@ class Delivering:
     ] = None
     dry_run: Annotated[bool, flag("--dry-run", "Show the memory and time that it needs.")] = False
     as_json: AsJson = False
+
+
+@dataclass
+class Testing:
+    """What every command that runs a test takes."""
+
+    planning: Planning
+    deciding: Deciding
+    drawing: Drawing
+    placing: Placing
+    delivering: Delivering
+
+    def options(self) -> dict[str, Any]:
+        return self.planning.given() | self.deciding.given() | self.drawing.given()

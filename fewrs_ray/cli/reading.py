@@ -33,9 +33,7 @@ class GraphReading(OptionGroup):
     node_column: Annotated[
         str | None, option("NAME", "The column of the labels that names the nodes.")
     ] = None
-    label_sheet: Annotated[str | None, option("NAME", "The worksheet that holds the labels.")] = (
-        None
-    )
+    label_sheet: Annotated[str | None, option("NAME", "The worksheet of the labels.")] = None
     label_header: Annotated[
         bool | None, flag("--label-header/--no-label-header", "As --header, for the labels.")
     ] = None
@@ -72,22 +70,36 @@ class TableReading(OptionGroup):
     decimal: Annotated[str | None, option("point|comma", "How to read 1,234. [detected]")] = None
     date_order: Annotated[str | None, option("day-first|month-first", "[detected]")] = None
 
+    def required(self) -> dict[str, Any]:
+        if self.target is None:
+            raise InputError("Name the outcome with --target. `fewrs inspect FILE` lists columns.")
+        return self.given()
 
-def require_target(options: dict[str, Any]) -> dict[str, Any]:
-    if "target" not in options:
-        raise InputError("Name the outcome with --target. `fewrs inspect FILE` lists the columns.")
-    return options
 
+@dataclass
+class AnyReading:
+    """For a command that takes any kind of data."""
 
-def kind_to_read(kind: str | None, by_kind: dict[str, dict[str, Any]]) -> str | None:
-    """The kind that was named, or else the one that most of the options are for."""
-    given = {name for options in by_kind.values() for name in options}
-    if kind is None and not given:
-        return None
-    kind = kind or max(by_kind, key=lambda name: len(by_kind[name]))
-    require_choice("--kind", kind, by_kind)
-    for name in sorted(given - by_kind[kind].keys()):
-        raise InputError(f"--{name.replace('_', '-')} is not for {kind} data. Leave it out.")
-    if kind == "table":
-        require_target(by_kind[kind])
-    return kind
+    graph: GraphReading
+    transactions: TransactionReading
+    table: TableReading
+    text: TextReading
+
+    def likely_kind(self) -> str | None:
+        """The kind that most of the given options are for."""
+        by_kind = self._by_kind()
+        kind = max(by_kind, key=lambda name: len(by_kind[name]))
+        return kind if by_kind[kind] else None
+
+    def options_for(self, kind: str) -> dict[str, Any]:
+        by_kind = self._by_kind()
+        require_choice("--kind", kind, by_kind)
+        for other, given in by_kind.items():
+            for name in sorted(given.keys() - by_kind[kind].keys()):
+                flag = f"--{name.replace('_', '-')}"
+                raise InputError(f"{flag} is for {other} data, not {kind} data. Leave it out.")
+        return (self.table.required() if kind == "table" else by_kind[kind]) | self.text.given()
+
+    def _by_kind(self) -> dict[str, dict[str, Any]]:
+        groups = {"graph": self.graph, "transactions": self.transactions, "table": self.table}
+        return {kind: group.given() for kind, group in groups.items()}

@@ -7,27 +7,29 @@ from pathlib import Path
 from typing import Any
 
 from fewrs_ray import api, catalogue
-from fewrs_ray.cli.options import Delivering, Placing
+from fewrs_ray.cli.options import Delivering, Placing, Testing
 from fewrs_ray.cli.output import ProgressDisplay, say, show, show_result
 from fewrs_ray.core.errors import InputError
 from fewrs_ray.core.protocols import Dataset
+from fewrs_ray.driver.job import with_drawn_seed
 from fewrs_ray.driver.rehearse import rehearse
 from fewrs_ray.engines.choice import Placement
 from fewrs_ray.report.text import dry_run_text
 from fewrs_ray.result import Result
-from fewrs_ray.spec import JobSpec
+from fewrs_ray.spec import JobSpec, Options
 
 
 def run_test(
     kind: str,
     file: Path,
     reader_options: Mapping[str, Any],
-    description: Mapping[str, Any],
-    placing: Placing,
-    delivering: Delivering,
+    null: Mapping[str, Any],
+    statistic: Mapping[str, Any],
+    testing: Testing,
 ) -> None:
     """Every option is checked before the file is read."""
-    spec = JobSpec.from_dict(description, kind)
+    placing, delivering = testing.placing, testing.delivering
+    spec = JobSpec.of(null, statistic, Options(**testing.options()), kind)
     placement = Placement(**placing.given())
     if delivering.server:
         _check_for_server(placing, delivering.out)
@@ -66,8 +68,7 @@ def _run(
     display.begin("uploading")
     client = Client(delivering.server)
     result = client.run(data, progress=display.update, **_arguments(spec, placement))
-    seed = "" if spec.options.seed is not None else f" --seed {result.seed}"
-    result.provenance["command"] = command + seed
+    result.provenance["command"] = with_drawn_seed(command, spec, result.seed)
     return api.write_outputs(result, delivering.out) if delivering.out else result
 
 
@@ -87,10 +88,8 @@ def _arguments(spec: JobSpec, placement: Placement) -> dict[str, Any]:
 
 
 def _require_colours(data: Dataset, reader_options: Mapping[str, Any]) -> None:
-    if data.summary().get("colours") == 1 and not reader_options.keys() & {
-        "labels",
-        "label_column",
-    }:
+    asked_for = reader_options.keys() & {"labels", "label_column", "label_sheet"}
+    if data.summary().get("colours") == 1 and not asked_for:
         raise InputError(
             "The nodes have no colours. Give --labels FILE, with a node and its colour on each "
             "line, or --label-column for an attribute of a GML or GraphML file."

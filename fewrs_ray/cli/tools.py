@@ -12,16 +12,10 @@ from fewrs_ray.cli.options import (
     argument,
     described,
     option,
+    whole,
 )
 from fewrs_ray.cli.output import ProgressDisplay, say_warnings, show, show_result
-from fewrs_ray.cli.reading import (
-    GraphReading,
-    TableReading,
-    TextReading,
-    TransactionReading,
-    kind_to_read,
-    require_target,
-)
+from fewrs_ray.cli.reading import AnyReading
 from fewrs_ray.core.errors import InputError, counted
 
 
@@ -60,13 +54,10 @@ def resample(
     *,
     null: Annotated[str, option("NAME", "cm, polaris, gmmt, alice, independent or permutation.")],
     out: Annotated[Path, option("FOLDER", "Where to write them.")],
-    count: Annotated[int, option("M", "How many. [59]", "--resamples")] = 59,
+    count: Annotated[int, whole("M", "How many. [59]", "--resamples")] = 59,
     simple: Simple = False,
     drawing: Drawing,
-    graph: GraphReading,
-    transactions: TransactionReading,
-    table: TableReading,
-    text: TextReading,
+    reading: AnyReading,
 ) -> None:
     """Write resamples to files, for your own use."""
     from fewrs_ray import api, catalogue
@@ -75,8 +66,7 @@ def resample(
     from fewrs_ray.store import files, folder
 
     model = catalogue.build("null", described(null, simple=simple or None))
-    by_kind = {"graph": graph.given(), "transactions": transactions.given(), "table": table.given()}
-    reader_options = _options_for(model.kind, by_kind) | text.given()
+    reader_options = reading.options_for(model.kind)
     options: dict[str, Any] = {"seed": fresh_seed()} | drawing.given()
     folder.make_empty_folder(out)
     if any(out.glob("resample-*")):
@@ -99,11 +89,8 @@ def inspect(
     kind: Annotated[
         str | None, option("graph|transactions|table", "Read it as a test would. [by the options]")
     ] = None,
-    rows: Annotated[int, option("N", "How many rows to show. [5]")] = 5,
-    graph: GraphReading,
-    transactions: TransactionReading,
-    table: TableReading,
-    text: TextReading,
+    rows: Annotated[int, whole("N", "How many rows to show. [5]")] = 5,
+    reading: AnyReading,
     as_json: AsJson = False,
 ) -> None:
     """Show how a file is read, without running a test.
@@ -113,17 +100,9 @@ def inspect(
     from fewrs_ray.inspection import inspect_data, inspect_file
     from fewrs_ray.report.inspection import inspection_text, reading_text
 
-    by_kind = {"graph": graph.given(), "transactions": transactions.given(), "table": table.given()}
-    if (kind := kind_to_read(kind, by_kind)) is None:
-        show(inspect_file(file, rows=rows, **text.given()), inspection_text, as_json=as_json)
+    if (kind := kind or reading.likely_kind()) is None:
+        found = inspect_file(file, rows=rows, **reading.text.given())
+        show(found, inspection_text, as_json=as_json)
     else:
-        found = inspect_data(file, kind, rows=rows, **by_kind[kind], **text.given())
+        found = inspect_data(file, kind, rows=rows, **reading.options_for(kind))
         show(found, reading_text, as_json=as_json)
-
-
-def _options_for(kind: str, by_kind: dict[str, dict[str, Any]]) -> dict[str, Any]:
-    for other, given in by_kind.items():
-        for name in given.keys() - by_kind[kind].keys():
-            flag = name.replace("_", "-")
-            raise InputError(f"--{flag} is for {other} data, and this null takes {kind} data.")
-    return require_target(by_kind[kind]) if kind == "table" else by_kind[kind]

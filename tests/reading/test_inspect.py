@@ -61,7 +61,7 @@ def test_a_title_is_no_header(saved):
 def test_a_table_on_the_command_line(saved):
     path = saved("pay,day,y\n$5,2024-01-02,a\nNA,2024-01-03,b\n$7,2024-01-04,c\n")
     options = ["--target", "y", "--positive", "a", "--positive", "b"]
-    command = [sys.executable, "-c", "from fewrs_ray.cli.main import main; main()", "inspect"]
+    command = [sys.executable, "-c", "from fewrs_ray.cli import main; main()", "inspect"]
     shown = subprocess.check_output([*command, path, *options], text=True)
     for part in ("y = a or b", "pay (numbers)", "day (dates)", "'NA', in column 'pay'"):
         assert part in shown

@@ -1,20 +1,35 @@
-"""The entry point: gathers the commands, and turns every ending into a message and a status."""
+"""Gathers the commands, and turns every ending into a message and a status."""
 
 import os
-import signal
 import sys
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
+from typer.core import TyperCommand
 
 from fewrs_ray.cli import analyses, tools
 from fewrs_ray.cli.groups import with_option_groups
 from fewrs_ray.cli.output import say
-from fewrs_ray.core.errors import FewrsError, InputError
+from fewrs_ray.core.errors import FewrsError, InputError, quoted
 from fewrs_ray.core.version import VERSION
 from fewrs_ray.report.formats import inert
 
 BAD_INPUT, FAULT = 2, 1
+
+
+class _Command(TyperCommand):
+    """Says what a stray argument may have been meant as."""
+
+    allow_extra_args = True
+
+    def invoke(self, ctx: Any) -> Any:
+        if ctx.args:
+            remedy = "Put an option's name before it, or quotes round a value with spaces."
+            if "labels" in ctx.params and os.path.isfile(ctx.args[0]):  # noqa: PTH113
+                remedy = "If it holds the nodes' colours, put --labels before it."
+            raise InputError(f"{quoted(ctx.args[0], 200)} is one argument too many. {remedy}")
+        return super().invoke(ctx)
+
 
 app = typer.Typer(
     help="Is a mined pattern more than chance? Family-wise error control from 59 resamples.",
@@ -28,7 +43,7 @@ for command in (
     *(analyses.graph, analyses.itemsets, analyses.subgroups),
     *(tools.plan, tools.decide, tools.resample, tools.inspect),
 ):
-    app.command()(with_option_groups(command))
+    app.command(cls=_Command)(with_option_groups(command))
 
 
 def _show_version(asked: bool) -> None:
@@ -46,21 +61,7 @@ def _root(
     pass
 
 
-class _PandasHiddenOnce:
-    """Arrow tries once to import pandas, unasked, which takes as long as a small test."""
-
-    def find_spec(self, name: str, *_: object, **__: object) -> None:
-        if name == "pandas":
-            sys.meta_path = [finder for finder in sys.meta_path if finder is not self]
-            raise ModuleNotFoundError(name=name)
-
-
-def main() -> None:
-    for stop in (signal.SIGINT, signal.SIGTERM):
-        signal.signal(stop, signal.default_int_handler)
-    sys.meta_path.insert(0, _PandasHiddenOnce())
-    for stream in (sys.stdout, sys.stderr):
-        stream.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
+def run() -> None:
     try:
         app(prog_name="fewrs")
     except FewrsError as error:
