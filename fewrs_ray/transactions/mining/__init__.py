@@ -1,0 +1,1 @@
+"""Counts, lists and scores the frequent itemsets of one data set."""
