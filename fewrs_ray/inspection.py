@@ -12,20 +12,24 @@ from fewrs_ray import catalogue
 from fewrs_ray.core.arrays import tally
 from fewrs_ray.core.errors import InputError, require_whole
 from fewrs_ray.graphs.data import Graph
-from fewrs_ray.graphs.read import read_structure
-from fewrs_ray.graphs.read_edges import EDGE_CLUES, EndColumns, top_of_edges
-from fewrs_ray.graphs.read_matrices import find_matrix
+from fewrs_ray.graphs.reading.edge_columns import END_WORDS, EndColumns
+from fewrs_ray.graphs.reading.edge_files import top_of_edges
+from fewrs_ray.graphs.reading.formats import read_graph_file
+from fewrs_ray.graphs.reading.matrix_files import find_matrix
 from fewrs_ray.tables.data import Table
 from fewrs_ray.text import cells
+from fewrs_ray.text.columns import sheet_of_rows, top_of
 from fewrs_ray.text.decoding import Decoder
-from fewrs_ray.text.delimited import Options, RowStream, stream_rows
+from fewrs_ray.text.delimited import RowStream, stream_rows
 from fewrs_ray.text.files import InputFile, open_file
 from fewrs_ray.text.headers import Clues, Top
-from fewrs_ray.text.opening import declared_sheet, sheet_of_rows, top_of
+from fewrs_ray.text.opening import declared_sheet
+from fewrs_ray.text.options import Options
 from fewrs_ray.text.separators import NAMES
+from fewrs_ray.text.signatures import GRAPH_FORMATS
 from fewrs_ray.transactions.data import Transactions
-from fewrs_ray.transactions.read import takes_header
-from fewrs_ray.transactions.read_guess import count_lines_above
+from fewrs_ray.transactions.reading.files import takes_header
+from fewrs_ray.transactions.reading.headers import count_lines_above
 
 _TYPES = {pa.string(): "categories", pa.float64(): "numbers", pa.timestamp("s"): "dates"}
 
@@ -54,7 +58,7 @@ def inspect_file(
         found |= {"compression": file.compression, "encoding": None, "separator": None}
         if file.format not in ("parquet", "excel"):
             found["encoding"] = Decoder(file, encoding, []).encoding
-        if file.format in ("gml", "graphml", "matrix-market"):
+        if file.format in GRAPH_FORMATS:
             found |= _of_graph(file, options, rows, notes)
         elif (table := declared_sheet(file, options, notes)) is not None:
             columns = [
@@ -119,7 +123,7 @@ def _content(
 
 
 def _of_graph(file: InputFile, options: Options, shown: int, notes: list[str]) -> dict[str, Any]:
-    graph = read_structure(file, options, EndColumns(None, None), notes)
+    graph = read_graph_file(file, options, EndColumns(None, None), notes)
     first_rows = [cells.take(graph.nodes, edge).to_pylist() for edge in graph.edges[:shown]]
     return _content(None, ["source", "target"], len(graph.edges), first_rows) | {
         "n_nodes": len(graph.nodes),
@@ -153,7 +157,7 @@ def _top_of_columns(stream: RowStream, options: Options, notes: list[str]) -> To
     # Only a table has enough columns for its categories to give a header away.
     is_wide = bool(stream.head.widths[-1] > 2)
     if (matrix := find_matrix(stream, options.header)) is not None:
-        options = replace(options, header=matrix[2])
+        options = replace(options, header=matrix.has_header)
     elif options.header is None:
         verdicts = _header_by_test(stream)
         trusted = [found for test, found in verdicts.items() if is_wide or test != "subgroups"]
@@ -167,7 +171,7 @@ def _top_of_columns(stream: RowStream, options: Options, notes: list[str]) -> To
                 f"The first row is a header to {taking}, and data to {leaving}. "
                 "--header or --no-header settles it."
             )
-    return top_of(stream, options, Clues(EDGE_CLUES.words, categories=is_wide), notes)
+    return top_of(stream, options, Clues(END_WORDS, categories=is_wide), notes)
 
 
 def _header_by_test(stream: RowStream) -> dict[str, bool]:

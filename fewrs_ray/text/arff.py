@@ -11,7 +11,7 @@ import pyarrow as pa
 from fewrs_ray.core.errors import InputError, counted, quoted
 from fewrs_ray.text import cells
 from fewrs_ray.text.decoding import Decoder
-from fewrs_ray.text.files import InputFile
+from fewrs_ray.text.files import InputFile, empty_file
 from fewrs_ray.text.limits import require_size
 from fewrs_ray.text.rows import SPACES, Rows, Splitter
 from fewrs_ray.text.sheets import Sheet
@@ -41,7 +41,7 @@ def read_arff(file: InputFile, encoding: str | None, notes: list[str]) -> Sheet:
         separator = "," if b"," in first else SPACES
         rows = Rows.join(Splitter(separator, escapes=True).blocks(file.name, body))
     if not len(rows) or not attributes:
-        raise InputError(f"{file.name} is empty: it holds no data. Check that it was saved.")
+        raise empty_file(file.name)
     if np.any(misfits := rows.widths != len(attributes)):
         row = misfits.argmax()
         raise InputError(

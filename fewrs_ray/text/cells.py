@@ -111,6 +111,11 @@ def are_distinct(column: pa.Array) -> bool:
     return len(column.unique()) == len(column)
 
 
+def n_distinct(numbers: AnyArray) -> int:
+    """Quicker to start than `np.unique`, which imports `numpy.ma`."""
+    return len(to_arrow(numbers).unique())
+
+
 def is_text(kind: pa.DataType) -> bool:
     return bool(kind in (pa.string(), TEXT, pa.string_view()))
 
@@ -148,6 +153,12 @@ def whole_numbers(column: pa.Array) -> Int32s | None:
         return to_numpy(column.cast(pa.int32())).copy()
     except pa.ArrowInvalid:
         return None
+
+
+def to_floats(numerals: pa.Array) -> AnyArray:
+    """Text that holds numbers with a decimal point or comma, and no mark between thousands."""
+    with_points = pc.replace_substring(pc.ascii_ltrim(numerals, "+"), ",", ".")
+    return to_numpy(with_points.cast(pa.float64()))
 
 
 def in_order(names: pa.Array) -> tuple[Int32s, pa.Array]:

@@ -13,6 +13,7 @@ from fewrs_ray.text.files import CHUNK_BYTES, InputFile
 from fewrs_ray.text.limits import require_size
 from fewrs_ray.text.objects import text_of
 from fewrs_ray.text.rows import Rows
+from fewrs_ray.text.signatures import narrowed
 
 _MOST_ROWS = 1 << 20
 # XML is slow to parse and swells in memory, so each of its bytes counts several times.
@@ -45,7 +46,7 @@ def _require_plain_xml(name: str, stream: IO[bytes]) -> None:
         require_size(name, _XML_WEIGHT * sum(member.file_size for member in archive.infolist()))
         for member in archive.infolist():
             with archive.open(member) as part:
-                start = part.read(1 << 16).replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe")
+                start = narrowed(part.read(1 << 16))
             # Entities, which can multiply without bound, are declared before the root element.
             prologue = re.match(rb"(?s)(?:\s++|<\?.*?\?>|<!--.*?-->)*+", start)
             if prologue and start and start[prologue.end() :][:2] in (b"<!", b"<?", b"<", b""):
@@ -55,15 +56,14 @@ def _require_plain_xml(name: str, stream: IO[bytes]) -> None:
 def _rows_of_book(
     file: InputFile, book: Any, wanted: str | None, flag: str, notes: list[str]
 ) -> Rows:
-    name = file.name
     sheets = {sheet.title: sheet for sheet in book.worksheets}
     if wanted is not None:
         if wanted not in sheets:
-            raise unknown(flag, wanted, sheets, name)
+            raise unknown(flag, wanted, sheets, file.name)
         _note_formulas(file, sheets[wanted], notes)
-        return _rows_of_sheet(name, sheets[wanted])
+        return _rows_of_sheet(file.name, sheets[wanted])
     for title, sheet in sheets.items():
-        if sheet.sheet_state == "visible" and len(rows := _rows_of_sheet(name, sheet)):
+        if sheet.sheet_state == "visible" and len(rows := _rows_of_sheet(file.name, sheet)):
             if len(sheets) > 1:
                 notes.append(
                     f"Read the sheet {quoted(title)}, of {listed(sheets)}. "

@@ -1,4 +1,4 @@
-"""Opening a file: its compression and its format, both told from its content."""
+"""Opening a file, which may be compressed, damaged or a pipe."""
 
 import io
 import os
@@ -11,42 +11,21 @@ from typing import IO, TYPE_CHECKING, Any
 
 from fewrs_ray.core.errors import InputError, listed
 from fewrs_ray.text.limits import require_size
+from fewrs_ray.text.signatures import compression_of, format_of
 
 if TYPE_CHECKING:
     from zipfile import ZipFile
 
 CHUNK_BYTES = 1 << 20
 _SUSPECT_RATIO = 100
-_COMPRESSIONS = {
-    "gzip": rb"\x1f\x8b",
-    "bzip2": rb"BZh[1-9](?:1AY&SY|\x17rE8P)",
-    "xz": rb"\xfd7zXZ\x00",
-    "zip": rb"PK(?:\x03\x04|\x05\x06)",
-}
-_UNREADABLE = {
-    rb"\xd0\xcf\x11\xe0": "an old or encrypted Excel file. Save it as .xlsx or CSV",
-    rb"%PDF-": "a PDF document. Give the data as CSV",
-    rb"SQLite format 3": "an SQLite database. Export the table as CSV",
-    rb"ARROW1\x00|\x93NUMPY": "a binary array file. Save it as Parquet or CSV",
-    rb"\x28\xb5\x2f\xfd|7z\xbc\xaf|Rar!\x1a": "packed in a way that is not read. Unpack it first",
-    rb"(?s:.{257})ustar[ \x00]": "a tar archive. Unpack it and name one file",
-    rb"version https://git-lfs": "a Git LFS pointer. Fetch the data with `git lfs pull`",
-    rb"(?is)\s*<(?:!doctype html|html)": "a web page. Download the raw data file instead",
-    rb'\s*(?:\[\s*)?\{\s*"[^"\n]*"\s*:|\s*\[\s*\[': "JSON. Save the data as CSV or Parquet",
-    rb"(?i)(?:%.*+\s++)*+\*(?:vertices|network) ": "a Pajek file. Save it as GraphML or GML",
-    rb"(?s)\s*(?=<).{0,2000}<gexf": "a GEXF file. Export it as GraphML or CSV",
-}
-_FORMATS = {
-    "parquet": rb"PAR1[\x00-\x1f]",
-    "matrix-market": rb"(?i)\s*%%?MatrixMarket",
-    "graphml": rb"(?s)\s*<(?:[?!].*<)?(?:\w+:)?graphml[\s>]",
-    "gml": rb'(?:\s++|#[^\r\n]*+|(?!graph\b)\w++[ \t]++(?:"[^"]*+"|[^\s"]++)){0,200}+graph\s*\[',
-    "arff": rb"(?i)(?:\s++|%[^\r\n]*+)*+@relation\s",
-}
 
 
 def is_path(source: object) -> bool:
     return isinstance(source, str | os.PathLike)
+
+
+def empty_file(name: str) -> InputError:
+    return InputError(f"{name} is empty: it holds no data. Check that it was saved.")
 
 
 class InputFile:
@@ -62,7 +41,7 @@ class InputFile:
             self._raw = stack.enter_context(self._path.open("rb"))
             self._stream, self.format = self._open(self._raw, stack)
             self.head = self._stream.read(CHUNK_BYTES)
-        self.format = self.format or self._format_of_head()
+        self.format = self.format or format_of(self.name, self.head)
 
     def chunks(self) -> Iterator[bytes]:
         """The unpacked content."""
@@ -93,9 +72,7 @@ class InputFile:
                 require_size(self.name, size)
 
     def _open(self, raw: io.BufferedReader, stack: ExitStack) -> tuple[IO[bytes], str]:
-        magic = raw.peek(16)
-        packing = next((name for name, mark in _COMPRESSIONS.items() if re.match(mark, magic)), "")
-        if not packing:
+        if (packing := compression_of(raw.peek(16))) is None:
             require_size(self.name, os.fstat(raw.fileno()).st_size)
             return raw, ""
         if packing != "zip":
@@ -129,21 +106,6 @@ class InputFile:
                 "Unpack it and name one file."
             )
         return data[0]
-
-    def _format_of_head(self) -> str:
-        if re.match(_FORMATS["parquet"], self.head):
-            return "parquet"
-        # Without marks and zero bytes, UTF-16 and UTF-32 show the same keywords as ASCII.
-        narrow = self.head.replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe")
-        for mark, remedy in _UNREADABLE.items():
-            if re.match(mark, self.head):
-                raise InputError(f"{self.name} is {remedy}.")
-        if any(re.match(mark, self.head) for mark in _COMPRESSIONS.values()):
-            raise InputError(f"{self.name} is an archive within an archive. Unpack it first.")
-        found = next((name for name, mark in _FORMATS.items() if re.match(mark, narrow)), "text")
-        if found == "text" and narrow.startswith(b"<?xml"):
-            raise InputError(f"{self.name} is XML but not GraphML. Save the data as CSV.")
-        return found
 
     @contextmanager
     def _reading(self) -> Iterator[None]:

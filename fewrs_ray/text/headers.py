@@ -81,26 +81,31 @@ class _Sample:
     def count_titles(self) -> int:
         """Titles have the wrong shape, and a gap or a header follows them."""
         count = 0
-        for index, row in enumerate(self.rows[: min(_MOST_ABOVE, len(self.rows) - 1)]):
-            filled = sum(map(bool, row))
-            is_sparse = filled <= self.filled / 2
-            is_misfit = len(row) != self.width and not self._is_header(index)
-            is_detail = row[0].endswith(":")
-            has_words = re.search(r"[^\W\d_]", "".join(row))
-            if not has_words or not (is_sparse or is_misfit or is_detail or self._clashes(row)):
+        for index in range(min(_MOST_ABOVE, len(self.rows) - 1)):
+            if (is_title := self._is_title(index)) is None:
                 break
-            has_gap = self.lines[index + 1] > self.lines[index] + 1
-            is_prose = filled == 1 and " " in row[0] and len(row) < self.width
-            if is_prose or is_detail or self._is_header(index + 1):
-                if self._is_header(index) and not self._outranks(index + 1, index):
-                    break
-                is_title = has_gap or is_detail or not self._holds_numbers(row)
-            elif has_gap:
-                is_title = (is_misfit or is_sparse) and not self._holds_numbers(row)
-            else:
-                is_title = is_misfit and len(row) > 1 and self._clashes(row)
             count = index + 1 if is_title else count
         return count
+
+    def _is_title(self, index: int) -> bool | None:
+        """None where the header or the data begin. False leaves it to the rows below."""
+        row = self.rows[index]
+        filled = sum(map(bool, row))
+        is_sparse = filled <= self.filled / 2
+        is_misfit = len(row) != self.width and not self._is_header(index)
+        is_detail = row[0].endswith(":")
+        has_words = re.search(r"[^\W\d_]", "".join(row))
+        if not has_words or not (is_sparse or is_misfit or is_detail or self._clashes(row)):
+            return None
+        has_gap = self.lines[index + 1] > self.lines[index] + 1
+        is_prose = filled == 1 and " " in row[0] and len(row) < self.width
+        if is_prose or is_detail or self._is_header(index + 1):
+            if self._is_header(index) and not self._outranks(index + 1, index):
+                return None
+            return has_gap or is_detail or not self._holds_numbers(row)
+        if has_gap:
+            return (is_misfit or is_sparse) and not self._holds_numbers(row)
+        return is_misfit and len(row) > 1 and self._clashes(row)
 
     def find_header(self, start: int) -> int | None:
         if self._is_header(start):

@@ -21,6 +21,10 @@ def is_frame(source: object) -> bool:
     )
 
 
+def is_pandas(source: object) -> bool:
+    return hasattr(source, "iloc")
+
+
 def is_sparse(source: object) -> bool:
     return hasattr(source, "tocoo")
 
@@ -41,7 +45,7 @@ def called(source: object) -> str:
 
 def index_names(source: Any) -> list[Any]:
     """The named levels of a pandas index, but for those that are columns too."""
-    if not hasattr(source, "iloc"):
+    if not is_pandas(source):
         return []
     columns = getattr(source, "columns", ())
     return [name for name in source.index.names if name is not None and name not in columns]
@@ -60,7 +64,7 @@ def sheet_of_object(source: Any, *, with_index: bool = False) -> Sheet:
 
 
 def _columns_of(source: Any, name: str, with_index: bool) -> tuple[list[Any] | None, list[Any]]:
-    if hasattr(source, "iloc") and hasattr(source, "columns"):
+    if is_pandas(source) and hasattr(source, "columns"):
         columns = [source.iloc[:, i] for i in range(source.shape[1])]
         levels = index_names(source) if with_index else []
         return [*source.columns, *levels], [*columns, *map(source.index.get_level_values, levels)]

@@ -1,21 +1,14 @@
-"""Any file or object that holds columns, as sheets."""
+"""Any file or object that holds columns, as a sheet."""
 
-import re
-from dataclasses import replace
-
-import numpy as np
-
-from fewrs_ray.core.errors import InputError, counted
-from fewrs_ray.text import cells
-from fewrs_ray.text.delimited import Options, RowStream, stream_rows
+from fewrs_ray.core.errors import InputError
+from fewrs_ray.text.columns import top_of, whole_sheet
+from fewrs_ray.text.delimited import stream_rows
 from fewrs_ray.text.files import InputFile, is_path, open_file
-from fewrs_ray.text.headers import MOST_COLUMNS, Clues, Top, find_top
+from fewrs_ray.text.headers import Clues
 from fewrs_ray.text.objects import sheet_of_object
-from fewrs_ray.text.rows import Rows, Splitter
-from fewrs_ray.text.separators import NAMES
+from fewrs_ray.text.options import Options
+from fewrs_ray.text.rows import Rows
 from fewrs_ray.text.sheets import Sheet
-
-_TOTAL = re.compile(r"(?:grand )?totals?:?|sum:?", re.IGNORECASE)
 
 
 def read_sheet(source: object, options: Options, clues: Clues, notes: list[str]) -> Sheet:
@@ -46,84 +39,3 @@ def declared_sheet(file: InputFile, options: Options, notes: list[str]) -> Sheet
             "Give a CSV, Parquet, Excel or ARFF file here."
         )
     return None
-
-
-def top_of(stream: RowStream, options: Options, clues: Clues, notes: list[str]) -> Top:
-    if stream.head.widths.max() > MOST_COLUMNS:
-        raise InputError(
-            f"{stream.name}, line {stream.head.lines[stream.head.widths.argmax()]}: there are more "
-            f"than {MOST_COLUMNS:,} columns. Check that the file has one record a line."
-        )
-    found: list[str] = []
-    top = find_top(stream.head, None if options.header else options.header, clues, found)
-    if top.header is None and options.header is not False and stream.separator:
-        # NumPy and SNAP write the header as the last comment.
-        comment = (stream.comments or [""])[-1].lstrip("#%/ ")
-        rows = Splitter(stream.separator).split(f"{comment}\n".encode(), 1)[0]
-        names = rows.row(0) if len(rows) else []
-        known = {cells.plain(name) for name in names} & {cells.plain(w) for w in clues.words}
-        if len(names) == top.width and known and not any(name.isdigit() for name in names):
-            top = replace(top, header=names)
-    if top.header is None and options.header:
-        return find_top(stream.head, True, clues, notes)
-    notes += found
-    return top
-
-
-def sheet_of_rows(name: str, top: Top, rows: Rows) -> Sheet:
-    return Sheet(name, top.header, top.width, len(rows), rows.column, rows.lines)
-
-
-def whole_sheet(stream: RowStream, top: Top, rows: Rows, notes: list[str]) -> Sheet:
-    """Refuses a row that does not fit the columns."""
-    rows = _without_headers(without_totals(rows, notes), top.header, notes)
-    if not len(rows):
-        raise InputError(
-            f"{stream.name} has a header and no rows. If that line is data, give --no-header."
-        )
-    is_filled = cells.lengths(rows.cells) > 0
-    positions = np.arange(len(is_filled)) - np.repeat(rows.offsets[:-1], rows.widths)
-    used = np.zeros(max(top.width, rows.widths.max()), bool)
-    used[positions[is_filled]] = True
-    width = top.width
-    while width > 1 and not used[width - 1] and not (top.header and top.header[width - 1]):
-        width -= 1
-    misfits = (rows.widths < width) | (rows.count(is_filled & (positions >= width)) > 0)
-    if misfits.any():
-        row = int(misfits.argmax())
-        split = f" when split at each {NAMES.get(stream.separator or '', 'separator')}"
-        raise InputError(
-            f"{stream.name}, line {rows.lines[row]}: {counted(int(rows.widths[row]), 'value')} "
-            f"for {counted(width, 'column')}{split if stream.separator else ''}. Mend the line, "
-            "put quotes round a value that holds the separator, or give --separator."
-        )
-    header = top.header[:width] if top.header else None
-    sheet = sheet_of_rows(stream.name, Top(header, width, top.first_line), rows)
-    return replace(sheet, separator=stream.separator)
-
-
-def _without_headers(rows: Rows, header: list[str] | None, notes: list[str]) -> Rows:
-    """Files that were joined end to end repeat their header."""
-    if not header or len(header) < 2 or not len(rows) or any(map(str.isdigit, header)):
-        return rows
-    is_header = np.ones(len(rows), bool)
-    for index, name in enumerate(header):
-        is_header &= cells.positions_in(rows.column(index), cells.texts([name])) == 0
-        if not is_header.any():
-            return rows
-    notes.append(f"Skipped {counted(int(is_header.sum()), 'repeat')} of the header among the rows.")
-    return rows.where(~is_header)
-
-
-def without_totals(rows: Rows, notes: list[str]) -> Rows:
-    if len(rows) < 3:
-        return rows
-    last = rows.row(len(rows) - 1)
-    index, word = next((index, cell) for index, cell in enumerate(last) if cell)
-    others = [cell for cell in last[index + 1 :] if cell]
-    if not _TOTAL.fullmatch(word) or not all(re.search(r"\d", cell) for cell in others):
-        return rows
-    if np.count_nonzero(cells.among(rows.column(index), [word.lower()])) > 1:
-        return rows
-    notes.append(f"Skipped the last row (line {rows.lines[-1]}) as a row of totals.")
-    return rows.where(rows.lines < rows.lines[-1])

@@ -6,7 +6,7 @@ from pyarrow import parquet
 
 from fewrs_ray.core.errors import InputError
 from fewrs_ray.text import cells
-from fewrs_ray.text.files import InputFile
+from fewrs_ray.text.files import InputFile, empty_file
 from fewrs_ray.text.limits import require_size
 from fewrs_ray.text.objects import column_of
 from fewrs_ray.text.sheets import Sheet
@@ -22,7 +22,7 @@ def read_parquet(file: InputFile) -> Sheet:
             f"{file.name} is a damaged Parquet file. Save or download it again."
         ) from None
     if not table.num_rows or not table.num_columns:
-        raise InputError(f"{file.name} is empty: it holds no data. Check that it was saved.")
+        raise empty_file(file.name)
     return Sheet.of(file.name, table.column_names, [column_of(column) for column in table.columns])
 
 

@@ -67,6 +67,18 @@ class Rows:
         content = cells.select(self.cells, np.repeat(wanted, self.widths))
         return Rows(content, offsets_of(self.widths[wanted]), self.lines[wanted])
 
+    def from_line(self, line: int) -> "Rows":
+        return self.where(self.lines >= line)
+
+    def after(self, count: int) -> "Rows":
+        """All but the first rows."""
+        return self.where(np.arange(len(self)) >= count)
+
+    def without_column(self, index: int) -> "Rows":
+        is_kept = np.ones(len(self.cells), bool)
+        is_kept[self.offsets[:-1][self.widths > index] + index] = False
+        return self.with_cells(is_kept)
+
     def with_cells(self, wanted: Flags) -> "Rows":
         if wanted.all():
             return self

@@ -15,6 +15,8 @@ from fewrs_ray.text import cells
 _INDEX_NAME = re.compile(
     r"(?i)index|idx|level_\d|row[ ._]?(?:names?|id|number)?|x(?:\.\d)?|\.{3}1|#"
 )
+ENOUGH_ROWS = 10
+"""With fewer rows, what they have in common may well be chance."""
 
 
 @dataclass(frozen=True)
@@ -65,8 +67,8 @@ class Sheet:
             return True
         if self.header is None or not _INDEX_NAME.fullmatch(self.header[index]):
             return False
-        numbers = cells.whole_numbers(self.text(index))
-        return numbers is not None and len(np.unique(numbers)) == self.n_rows
+        column = self.text(index)
+        return cells.whole_numbers(column) is not None and cells.are_distinct(column)
 
     def counts_rows(self, index: int) -> bool:
         numbers = cells.whole_numbers(self.column(index))

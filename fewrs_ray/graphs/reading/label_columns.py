@@ -7,13 +7,15 @@ import numpy as np
 import pyarrow as pa
 
 from fewrs_ray.core.errors import InputError, counted, listed, quoted
-from fewrs_ray.graphs.read_edges import without_points
-from fewrs_ray.graphs.read_parts import Structure, numbered_nodes
+from fewrs_ray.graphs.reading.edges import without_points
+from fewrs_ray.graphs.reading.structure import Structure, numbered_nodes
 from fewrs_ray.text import cells
 from fewrs_ray.text.sheets import Sheet
 
 NODE_WORDS = ("id", "node", "nodeid", "vertex", "name", "user", "userid")
 LABEL_WORDS = ("label", "colour", "color", "class", "group", "community", "category", "party")
+LABELS_IN_MEMORY = "The labels"
+"""What messages call labels that came from no file."""
 
 
 @dataclass(frozen=True)
@@ -40,7 +42,10 @@ def labels_of_attributes(graph: Structure, column: str | None, notes: list[str])
                 f"{quoted(column)} names nothing. Give a file of labels with --labels."
             )
         return None
-    index = _label_column(sheet, list(range(sheet.width)), column, notes)
+    if column is not None:
+        index: int | None = sheet.find(column, "--label-column")
+    else:
+        index = _label_column(sheet, list(range(sheet.width)), notes)
     if index is None:
         return None
     place = sheet.place if sheet.lines is not None else lambda _: sheet.name
@@ -50,36 +55,24 @@ def labels_of_attributes(graph: Structure, column: str | None, notes: list[str])
 def labels_of_sheet(
     sheet: Sheet, graph: Structure, columns: LabelColumns, notes: list[str]
 ) -> Labels:
-    wanted = None if columns.label is None else sheet.find(columns.label, "--label-column")
+    label = None if columns.label is None else sheet.find(columns.label, "--label-column")
     key = None if columns.node is None else sheet.find(columns.node, "--node-column")
-    if key is not None and (key == wanted or sheet.width == 1):
+    if key is not None and (key == label or sheet.width == 1):
         raise InputError(f"{sheet.name}: --node-column must name another column than the labels'.")
     if sheet.width == 1:
         return _by_position(sheet, graph, notes)
     if key is None:
-        key = _node_column(sheet, graph, wanted, notes)
-    others = [index for index in range(sheet.width) if index != key]
-    others = [index for index in others if not sheet.is_row_index(index)] or others
-    if wanted is not None or len(others) == 1:
-        index = others[0] if wanted is None else wanted
-    elif sheet.header is None:
-        index = others[0]
-        notes.append(
-            f"Labels were taken from column {index + 1}. Choose another with --label-column."
-        )
-    elif (found := _label_column(sheet, others, None, notes)) is not None:
-        index = found
-    else:
-        raise _which_column(sheet, others)
-    nodes = without_points(sheet.text(key))
+        key = _node_column(sheet, graph, label, notes)
+    if label is None:
+        label = _column_beside(sheet, key, notes)
+    nodes, values = without_points(sheet.text(key)), sheet.text(label)
     if np.any(unnamed := cells.lengths(nodes) == 0):
         raise InputError(
             f"{sheet.place(int(unnamed.argmax()))}: the node has no name. Complete or remove it."
         )
-    values = sheet.text(index)
     if not cells.lengths(values).any():
         raise InputError(
-            f"{sheet.name}: {sheet.title(index)} is empty. Fill in the labels, or name their "
+            f"{sheet.name}: {sheet.title(label)} is empty. Fill in the labels, or name their "
             "column with --label-column."
         )
     return Labels(sheet.name, nodes, values, sheet.place)
@@ -123,14 +116,27 @@ def _node_column(sheet: Sheet, graph: Structure, label: int | None, notes: list[
 
 
 def _count_known(names: pa.Array, nodes: pa.Array) -> int:
-    return int(np.count_nonzero(np.unique(cells.positions_in(without_points(names), nodes)) >= 0))
+    found = cells.positions_in(without_points(names), nodes)
+    return cells.n_distinct(found[found >= 0])
 
 
-def _label_column(
-    sheet: Sheet, candidates: list[int], column: str | None, notes: list[str]
-) -> int | None:
-    if column is not None:
-        return sheet.find(column, "--label-column")
+def _column_beside(sheet: Sheet, key: int, notes: list[str]) -> int:
+    """The column of labels, given that of the nodes."""
+    others = [index for index in range(sheet.width) if index != key]
+    others = [index for index in others if not sheet.is_row_index(index)] or others
+    if len(others) == 1:
+        return others[0]
+    if sheet.header is None:
+        notes.append(
+            f"Labels were taken from column {others[0] + 1}. Choose another with --label-column."
+        )
+        return others[0]
+    if (found := _label_column(sheet, others, notes)) is None:
+        raise _which_column(sheet, others)
+    return found
+
+
+def _label_column(sheet: Sheet, candidates: list[int], notes: list[str]) -> int | None:
     # Gephi's Label, like GML's, is a caption: every node has its own.
     counts = {index: len(set(sheet.text(index).to_pylist()) - {""}) for index in candidates}
     groupings = [i for i in candidates if 1 < counts[i] <= max(sheet.n_rows * 0.9, 2)]

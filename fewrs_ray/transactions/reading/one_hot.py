@@ -4,16 +4,15 @@ from dataclasses import dataclass
 
 import numpy as np
 import pyarrow as pa
-import pyarrow.compute as pc
 
 from fewrs_ray.core.arrays import Floats, Ints
 from fewrs_ray.core.errors import InputError, listed, quoted
 from fewrs_ray.text import cells
-from fewrs_ray.text.sheets import Sheet
-from fewrs_ray.transactions.read_layouts import NO, QUANTITY, YES, Ones
+from fewrs_ray.text.sheets import ENOUGH_ROWS, Sheet
+from fewrs_ray.transactions.reading.ones import Ones
+from fewrs_ray.transactions.reading.vocabulary import NO, QUANTITY, YES
 
 _TOTAL_WORDS = ("total", "totals", "grandtotal", "rowtotal", "all", "sum", "rowsum", "rowsums")
-_ENOUGH_ROWS = 10
 
 
 @dataclass(frozen=True)
@@ -60,9 +59,8 @@ def _read_item(sheet: Sheet, index: int, name: str) -> _Item:
             f"{sheet.place(row)}: {quoted(values[codes[row]])} in column {quoted(name)} is not "
             "0/1, True/False or a quantity. Mend it, or leave the column out with --ignore."
         )
-    numbers = pc.replace_substring(pc.ascii_ltrim(cells.select(values, is_quantity), "+"), ",", ".")
     quantities = is_yes.astype(np.float64)
-    quantities[is_quantity] = cells.to_numpy(numbers.cast(pa.float64()))
+    quantities[is_quantity] = cells.to_floats(cells.select(values, is_quantity))
     rows = np.flatnonzero((quantities > 0)[codes])
     return _Item(name, rows, quantities[codes[rows]])
 
@@ -99,7 +97,7 @@ def _check_measurements(
     counted = [item for item in items if item.is_counted]
     are_few = len(counted) <= len(items) / 3
     share = 0.9 if are_few else 1
-    everywhere = [item for item in counted if len(item.rows) >= share * n_rows >= _ENOUGH_ROWS]
+    everywhere = [item for item in counted if len(item.rows) >= share * n_rows >= ENOUGH_ROWS]
     if everywhere and is_guess:
         raise InputError(
             f"{name}: column {quoted(everywhere[0].name)} holds numbers up to "

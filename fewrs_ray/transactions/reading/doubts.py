@@ -6,17 +6,17 @@ from fewrs_ray.core.arrays import Ints
 from fewrs_ray.core.errors import quoted
 from fewrs_ray.text import cells
 from fewrs_ray.text.rows import Rows
-from fewrs_ray.transactions.read_layouts import Ones
+from fewrs_ray.text.sheets import ENOUGH_ROWS
+from fewrs_ray.transactions.reading.ones import Ones
+from fewrs_ray.transactions.reading.samples import SAMPLE_ROWS
 
-_SAMPLE_ROWS = 2000
-_ENOUGH_ROWS = 10
 _LONGEST_NAME = 6
 _WIDEST_GAP = 10
 
 
 def note_split_names(rows: Rows, notes: list[str]) -> None:
     """For lines split at spaces. Items combine freely, and the words of a name hardly do."""
-    sample = rows.where(np.arange(len(rows)) < _SAMPLE_ROWS)
+    sample = rows.where(np.arange(len(rows)) < SAMPLE_ROWS)
     words = sample.cells.unique()
     if sample.widths.max() < 2 or np.median(sample.widths) > _LONGEST_NAME:
         return
@@ -43,10 +43,10 @@ def note_measurements(ones: Ones, notes: list[str]) -> None:
 
 def _grid_of_numbers(ones: Ones) -> Ints | None:
     """The first rows, if all are equally long and nearly all hold only whole numbers."""
-    in_sample = ones.rows < _SAMPLE_ROWS
+    in_sample = ones.rows < SAMPLE_ROWS
     rows, items = ones.rows[in_sample], ones.items[in_sample]
     widths = np.bincount(rows)
-    if len(widths) < _ENOUGH_ROWS or widths[0] < 2 or np.ptp(widths):
+    if len(widths) < ENOUGH_ROWS or widths[0] < 2 or np.ptp(widths):
         return None
     grid = items[np.argsort(rows, kind="stable")].reshape(len(widths), -1)
     grid = grid[cells.matches(ones.names, r"-?\d{1,18}")[grid].all(axis=1)]

@@ -1,75 +1,18 @@
 """Turning a column of cells into numbers, times or categories."""
 
-from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from fewrs_ray.core.arrays import Flags, Floats, Int32s
+from fewrs_ray.core.arrays import Flags
 from fewrs_ray.core.errors import InputError, counted, listed, quoted
-from fewrs_ray.tables.read_dates import parse_dates
-from fewrs_ray.tables.read_money import without_currency
+from fewrs_ray.tables.reading.dates import parse_dates
+from fewrs_ray.tables.reading.numerals import FEW_VALUES, Numerals
 from fewrs_ray.text import cells
 from fewrs_ray.text.sheets import Sheet
-from fewrs_ray.text.words import MISSING, NO_NUMBER
-
-_EXPONENT = r"(?:[eE][-+]?\d+)?"
-_WITH_POINT = rf"[-+]?(?:\d+\.?\d*|\.\d+|[1-9]\d{{0,2}}(?:,\d{{3}})+(?:\.\d*)?){_EXPONENT}"
-_WITH_COMMA = rf"[-+]?(?:\d+,?\d*|,\d+|[1-9]\d{{0,2}}(?:\.\d{{3}})+(?:,\d*)?){_EXPONENT}"
-_NOT_FINITE = r"(?i)[-+]?(?:inf|infinity|∞)|#[A-Z/0]+[!?]"
-_WITH_UNIT = r"\D{0,5}\d[\d.,' ]*[\pL\p{Sc})/°²-][\pL )/²]{0,8}|\D{1,5}\d+[.,][\d.,]+"
-_FEW_STRAYS = 0.05
-_FEW_VALUES = 10
-
-
-@dataclass(frozen=True)
-class _Text:
-    """A column's distinct values: each is parsed once."""
-
-    codes: Int32s
-    values: pa.Array
-
-    @cached_property
-    def bare(self) -> pa.Array:
-        """Without currencies, brackets, per cent signs and spaces between thousands."""
-        if cells.matches(self.values, r"[A-Za-z0-9.?+_-]*").all():
-            return self.values
-        bare = pc.replace_substring(pc.utf8_normalize(self.values, "NFKC"), "\u2212", "-")
-        bare = pc.replace_substring_regex(without_currency(bare), r" ?%$", "")
-        spaced = cells.matches(bare, r"[-+]?\d{1,3}(?:[ ']\d{3})+(?:[.,]\d+)?")
-        joined = pc.replace_substring_regex(bare, "[ ']", "")
-        return pc.if_else(cells.to_arrow(spaced), joined, bare)
-
-    @cached_property
-    def numbers(self) -> dict[str, Flags]:
-        """Which values are numbers, under each decimal mark."""
-        with_point = cells.matches(self.bare, _WITH_POINT)
-        return {".": with_point, ",": cells.matches(self.bare, _WITH_COMMA)}
-
-    @cached_property
-    def absent(self) -> Flags:
-        return cells.among(self.values, NO_NUMBER) | cells.matches(self.values, _NOT_FINITE)
-
-    @cached_property
-    def n_strays(self) -> int:
-        is_stray = ~(self.numbers["."] | self.numbers[","] | self.absent)
-        return int(np.count_nonzero(is_stray[self.codes]))
-
-    @property
-    def is_mostly_numbers(self) -> bool:
-        n_present = int(np.count_nonzero(~self.absent[self.codes]))
-        allowed = max(_FEW_STRAYS * n_present, 1 if n_present > _FEW_VALUES else 0)
-        return n_present > 0 and self.n_strays <= allowed
-
-    @cached_property
-    def decimal(self) -> str | None:
-        """The decimal mark that this column's own values call for."""
-        if not self.is_mostly_numbers:
-            return None
-        point, comma = self.numbers["."], self.numbers[","]
-        return "." if np.any(point & ~comma) else "," if np.any(comma & ~point) else None
+from fewrs_ray.text.words import MISSING
 
 
 class ValueReader:
@@ -80,13 +23,26 @@ class ValueReader:
     ) -> None:
         self._sheet, self._notes, self._names = sheet, notes, sheet.names
         self._decimal, self._date_order = decimal, date_order
-        self._texts: dict[int, _Text] = {}
+        self._texts: dict[int, Numerals] = {}
         self._spellings: dict[str, None] = {}
         self._incomplete: dict[str, None] = {}
 
     def read(self, index: int, *, is_target: bool = False) -> pa.Array:
         """As string, float64 or timestamp[s], with a null for what is missing."""
         column = self._sheet.column(index)
+        if not cells.is_text(column.type):
+            return self._typed(index, column)
+        text = self._text(index)
+        parsed = self._numbers(index, text)
+        if parsed is None:
+            parsed = self._dates(index, text)
+        if parsed is None:
+            parsed = self._categories(index, text)
+            if not is_target:
+                self._note_look_alikes(index, parsed)
+        return cells.take(parsed, text.codes)
+
+    def _typed(self, index: int, column: pa.Array) -> pa.Array:
         kind = column.type
         if pa.types.is_timestamp(kind) or pa.types.is_date(kind):
             local = pc.local_timestamp(column) if getattr(kind, "tz", None) else column
@@ -99,18 +55,8 @@ class ValueReader:
             column = column.cast(pa.float64(), safe=False)
             self._note_infinite(index, cells.to_flags(pc.is_inf(column)))
             return cells.null_unless(column, cells.to_flags(pc.is_finite(column)))
-        if not cells.is_text(kind):
-            column = cells.as_text(column)
-            return cells.null_unless(column, cells.lengths(column) > 0).cast(pa.string())
-        text = self._text(index)
-        parsed = self._numbers(index, text)
-        if parsed is None:
-            parsed = self._dates(index, text)
-        if parsed is None:
-            parsed = self._categories(index, text)
-            if not is_target:
-                self._note_look_alikes(index, parsed)
-        return cells.take(parsed, text.codes)
+        column = cells.as_text(column)
+        return cells.null_unless(column, cells.lengths(column) > 0).cast(pa.string())
 
     def note_spellings(self) -> None:
         if self._spellings:
@@ -123,12 +69,12 @@ class ValueReader:
     def failed_number(self, index: int) -> str | None:
         """Where a column of text was probably meant as numbers, the first value that is none."""
         text = self._text(index)
-        is_number = text.numbers["."] | text.numbers[","]
-        strays = (~is_number & ~text.absent)[text.codes]
-        is_close = is_number | cells.matches(text.values, _WITH_UNIT)
-        if not strays.any() or np.mean(is_close[text.codes]) < 0.5:
+        if not text.strays.any() or not text.looks_numeric:
             return None
-        row = int(strays.argmax())
+        return self._example(text, text.strays)
+
+    def _example(self, text: Numerals, rows: Flags) -> str:
+        row = int(rows.argmax())
         return f"{quoted(text.values[text.codes[row]])} at {self._sheet.line(row)}"
 
     def _record_missing(self, index: int, values: pa.Array) -> None:
@@ -136,41 +82,34 @@ class ValueReader:
             self._spellings |= dict.fromkeys(spellings)
             self._incomplete[self._names[index]] = None
 
-    def _text(self, index: int) -> _Text:
+    def _text(self, index: int) -> Numerals:
         if index not in self._texts:
             codes, values = cells.encode(self._sheet.text(index))
-            self._texts[index] = _Text(codes, pc.utf8_trim_whitespace(values))
+            self._texts[index] = Numerals(codes, pc.utf8_trim_whitespace(values))
         return self._texts[index]
 
-    def _numbers(self, index: int, text: _Text) -> pa.Array | None:
-        if not text.is_mostly_numbers or _are_codes(text.values):
+    def _numbers(self, index: int, text: Numerals) -> pa.Array | None:
+        if not text.is_mostly_numbers or text.are_codes:
             return None
         mark = self._decimal_mark(index, text)
-        is_number = text.numbers[mark]
-        strays = (~is_number & ~text.absent)[text.codes]
-        misfits = (~is_number & (text.numbers["."] | text.numbers[","]))[text.codes]
-        if misfits.any():
+        if np.any(misfits := (text.is_number & ~text.numbers[mark])[text.codes]):
             raise self._refusal(index, misfits, f"does not have the decimal mark {mark!r}")
-        if strays.any():
-            is_kept = np.count_nonzero(is_number) <= _FEW_VALUES
-            row = int(strays.argmax())
+        if text.strays.any():
+            is_kept = np.count_nonzero(text.is_number) <= FEW_VALUES
             self._notes.append(
                 f"Column {quoted(self._names[index])} holds numbers but for "
-                f"{counted(int(strays.sum()), 'value')}, such as "
-                f"{quoted(text.values[text.codes[row]])} at {self._sheet.line(row)}, so "
+                f"{counted(int(text.strays.sum()), 'value')}, such as "
+                f"{self._example(text, text.strays)}, so "
                 + ("it was read as categories." if is_kept else "those were read as missing.")
             )
             if is_kept:
                 return None
-        bare = pc.replace_substring(cells.select(text.bare, is_number), ".,"[mark == "."], "")
-        numbers: Floats = np.full(len(is_number), np.nan)
-        bare = pc.replace_substring(pc.ascii_ltrim(bare, "+"), ",", ".")
-        numbers[is_number] = cells.to_numpy(bare.cast(pa.float64()))
+        numbers = text.parse(mark)
         self._note_infinite(index, np.isinf(numbers)[text.codes])
         self._record_missing(index, cells.select(text.values, text.absent))
         return cells.to_arrow(numbers, np.isfinite(numbers))
 
-    def _decimal_mark(self, index: int, text: _Text) -> str:
+    def _decimal_mark(self, index: int, text: Numerals) -> str:
         if mark := self._decimal or text.decimal:
             return mark
         has_comma = cells.matches(text.bare, ".*,.*") & text.numbers[","]
@@ -208,7 +147,7 @@ class ValueReader:
             "or leave the column out with --ignore."
         )
 
-    def _dates(self, index: int, text: _Text) -> pa.Array | None:
+    def _dates(self, index: int, text: Numerals) -> pa.Array | None:
         def place(value: int) -> str:
             row = int(np.argmax(text.codes == value))
             return f"{self._sheet.place(row)}, column {quoted(self._names[index])}"
@@ -218,7 +157,7 @@ class ValueReader:
             self._record_missing(index, cells.select(text.values, text.absent))
         return dates
 
-    def _categories(self, index: int, text: _Text) -> pa.Array:
+    def _categories(self, index: int, text: Numerals) -> pa.Array:
         missing = cells.among(text.values, MISSING)
         self._record_missing(index, cells.select(text.values, missing))
         return cells.null_unless(text.values, ~missing).cast(pa.string())
@@ -236,10 +175,3 @@ class ValueReader:
                 f"Column {quoted(self._names[index])} holds "
                 f"{counted(int(is_infinite.sum()), 'infinite value')}, read as missing."
             )
-
-
-def _are_codes(values: pa.Array) -> bool:
-    """Postal codes and the like keep their zeros, and long ones would be rounded."""
-    return bool(cells.matches(values, r"0\d{2,}|\d{17,}").any()) and not np.any(
-        cells.matches(values, r".*\d[.,]\d.*")
-    )

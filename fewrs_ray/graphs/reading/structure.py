@@ -61,30 +61,3 @@ def require_distinct(nodes: pa.Array, place: Callable[[int], str]) -> None:
             f"{place(node)}: a second node is named {quoted(nodes[node])}. "
             "Give each node its own name."
         )
-
-
-def of_dense(name: str, matrix: AnyArray, nodes: pa.Array, notes: list[str]) -> Structure:
-    rows, columns = np.nonzero(matrix)
-    return of_matrix(name, rows, columns, matrix[rows, columns], nodes, notes)
-
-
-def of_matrix(
-    name: str,
-    rows: AnyArray,
-    columns: AnyArray,
-    values: AnyArray,
-    nodes: pa.Array,
-    notes: list[str],
-) -> Structure:
-    """From the entries that are not zero, in row order. A symmetric pair is one edge."""
-    if values.dtype.kind not in "biuf" or np.isnan(values).any():
-        raise InputError(f"{name}: an adjacency matrix must hold a number in every cell.")
-    mirrored = np.lexsort((rows, columns))
-    is_symmetric = np.array_equal(rows, columns[mirrored]) and np.array_equal(
-        columns, rows[mirrored]
-    )
-    if np.any(values != 1):
-        notes.append(WEIGHT_NOTE)
-    edges = pairs(rows, columns)[rows <= columns] if is_symmetric else pairs(rows, columns)
-    is_triangle = bool(np.all(rows <= columns) or np.all(rows >= columns))
-    return Structure(name, edges, nodes, lambda _: name, not (is_symmetric or is_triangle))

@@ -1,6 +1,7 @@
 """Adjacency matrices saved as text, with or without the nodes' names round them."""
 
 import re
+from typing import NamedTuple
 
 import numpy as np
 import pyarrow as pa
@@ -8,7 +9,8 @@ import pyarrow.compute as pc
 
 from fewrs_ray.core.arrays import AnyArray
 from fewrs_ray.core.errors import InputError
-from fewrs_ray.graphs.read_parts import Structure, numbered_nodes, of_dense
+from fewrs_ray.graphs.reading.matrices import is_adjacency, nodes_of_columns, of_dense
+from fewrs_ray.graphs.reading.structure import Structure, numbered_nodes
 from fewrs_ray.text import cells
 from fewrs_ray.text.delimited import RowStream
 from fewrs_ray.text.rows import Rows
@@ -17,18 +19,22 @@ _NUMBER = r"(?:-?\d+(?:\.\d*)?(?:[eE][-+]?\d+)?)?"
 _BINARY = r"[01](?:\.0*(?:e\+00)?)?"
 
 
+class Matrix(NamedTuple):
+    values: AnyArray
+    nodes: pa.Array
+    has_header: bool
+
+
 def as_matrix(stream: RowStream, header: bool | None, notes: list[str]) -> Structure | None:
     """None for anything else. The stream can still be read then."""
     if (found := find_matrix(stream, header)) is None:
         _refuse_other_grid(stream)
         return None
-    matrix, nodes, _ = found
     notes.append("The edges were read from an adjacency matrix.")
-    return of_dense(stream.name, matrix, nodes, notes)
+    return of_dense(stream.name, found.values, found.nodes, notes)
 
 
-def find_matrix(stream: RowStream, header: bool | None) -> tuple[AnyArray, pa.Array, bool] | None:
-    """The square of numbers, its nodes, and whether a header stands above it."""
+def find_matrix(stream: RowStream, header: bool | None) -> Matrix | None:
     head = stream.head
     width = int(head.widths[-1])
     if width < 3 or len(head) > width + 1 or np.any(head.widths[1:] != width):
@@ -37,24 +43,13 @@ def find_matrix(stream: RowStream, header: bool | None) -> tuple[AnyArray, pa.Ar
     if np.any(rows.widths[1:] != width):
         return None
     if len(rows) == width and (bare := _bare(rows)) is not None:
-        return bare, numbered_nodes(width), False
+        return Matrix(bare, numbered_nodes(width), has_header=False)
     if header is False or len(rows) not in (width, width + 1):
         return None
     named = _named_twice(rows) if len(rows) == width else _named_above(rows)
     if named is None or len(set(named[1])) < len(named[1]):
         return None
-    return named[0], cells.texts(named[1]), True
-
-
-def is_adjacency(matrix: AnyArray) -> bool:
-    """Whether a square of numbers is unlikely to be a few edges with as many columns."""
-    return bool(np.isin(matrix, (0, 1)).all() or np.array_equal(matrix, matrix.T))
-
-
-def nodes_of_columns(names: list[str]) -> list[str]:
-    """R calls the columns of a matrix V1, V2, ... and its rows 1, 2, ..."""
-    numbers = [str(number + 1) for number in range(len(names))]
-    return numbers if names == [f"V{number}" for number in numbers] else names
+    return Matrix(named[0], cells.texts(named[1]), has_header=True)
 
 
 def _bare(rows: Rows) -> AnyArray | None:

@@ -3,14 +3,17 @@
 import operator
 import re
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from typing import cast
 
 import numpy as np
 import pyarrow as pa
 
 from fewrs_ray.core.arrays import Flags
-from fewrs_ray.core.errors import InputError, listed, quoted
+from fewrs_ray.core.errors import InputError, counted, listed, quoted
 from fewrs_ray.text import cells, words
+from fewrs_ray.text.objects import is_collection
+from fewrs_ray.text.sheets import Sheet
 
 _COMPARISONS = {
     ">=": operator.ge,
@@ -25,10 +28,35 @@ _RULE = re.compile(rf"({'|'.join(_COMPARISONS)})\s*(.+)")
 _YES = words.YES | {"1"}
 _NO = words.NO | {"0", "-1"}
 _MARKS = _YES | words.TICKS
-_FEW_VALUES = 12
+_MOST_LISTED = 12
 
 
-def is_mark(column: pa.Array, positive: Sequence[str]) -> bool:
+def read_target(
+    sheet: Sheet, index: int, outcome: pa.Array, positive: object, notes: list[str]
+) -> tuple[Flags, Flags, str]:
+    """The rows that have a target, which of those are positive, and the rule in words."""
+    given = positive if is_collection(positive) else [] if positive is None else [positive]
+    wanted = [str(value) for value in cast("Iterable[object]", given)]
+    if _is_mark(outcome, wanted):
+        notes.append(f"Read {counted(outcome.null_count, 'row')} with a blank target as no.")
+        outcome = cells.as_text(outcome)
+    known = cells.to_flags(outcome.is_valid())
+    flags, rule = _find_positives(
+        cells.select(outcome, known),
+        cells.select(sheet.text(index), known),
+        wanted,
+        f"{sheet.name}: column {quoted(sheet.names[index])}",
+        notes,
+    )
+    if not known.all():
+        notes.append(
+            f"Left out {counted(int(np.sum(~known)), 'row')} whose target is missing, "
+            f"the first at {sheet.line(int(known.argmin()))}."
+        )
+    return known, flags, rule
+
+
+def _is_mark(column: pa.Array, positive: Sequence[str]) -> bool:
     """Whether the positive rows are marked and all others left blank."""
     if not 0 < column.null_count < len(column):
         return False
@@ -36,7 +64,7 @@ def is_mark(column: pa.Array, positive: Sequence[str]) -> bool:
     return bool(cells.among(values, _MARKS).all()) or (len(values) == 1 and len(positive) > 0)
 
 
-def find_positives(
+def _find_positives(
     column: pa.Array, written: pa.Array, positive: Sequence[str], subject: str, notes: list[str]
 ) -> tuple[Flags, str]:
     """The positive rows, and the rule in words. `written` is the column as the source spells it."""
@@ -118,7 +146,7 @@ class _Target:
 
     def describe(self, flags: Flags, n_named: int, notes: list[str]) -> None:
         """Name the values that were put together without being asked for."""
-        if self.numbers is not None and len(self._values) > _FEW_VALUES:
+        if self.numbers is not None and len(self._values) > _MOST_LISTED:
             return
         yes, no = ([self._values[c] for c in np.unique(self._codes[f])] for f in (flags, ~flags))
         if len(yes) > n_named:

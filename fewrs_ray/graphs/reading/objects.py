@@ -4,16 +4,17 @@ from collections.abc import Mapping, Set
 from typing import Any
 
 import numpy as np
+import pyarrow as pa
 
+from fewrs_ray.core.arrays import AnyArray
 from fewrs_ray.core.errors import InputError
-from fewrs_ray.graphs.read_edges import EndColumns, customary_ends, read_edge_sheets
-from fewrs_ray.graphs.read_matrices import is_adjacency, nodes_of_columns
-from fewrs_ray.graphs.read_parts import (
+from fewrs_ray.graphs.reading.edge_columns import EndColumns, customary_ends
+from fewrs_ray.graphs.reading.edges import read_edge_sheets
+from fewrs_ray.graphs.reading.matrices import is_adjacency, nodes_of_columns, of_dense, of_matrix
+from fewrs_ray.graphs.reading.structure import (
     WEIGHT_NOTE,
     Structure,
     numbered_nodes,
-    of_dense,
-    of_matrix,
     require_distinct,
 )
 from fewrs_ray.text import cells
@@ -21,6 +22,7 @@ from fewrs_ray.text.objects import (
     called,
     index_names,
     is_frame,
+    is_pandas,
     is_rows,
     is_sparse,
     sheet_of_object,
@@ -36,38 +38,53 @@ def read_graph_object(source: Any, ends: EndColumns, notes: list[str]) -> Struct
     if hasattr(source, "get_edgelist"):
         return _of_igraph(source, notes)
     if is_sparse(source):
-        if source.ndim != 2 or source.shape[0] != source.shape[1]:
-            raise InputError(f"{name} has the shape {source.shape}. Give a square matrix.")
-        matrix = source.tocsr(copy=True)
-        matrix.sum_duplicates()
-        matrix.eliminate_zeros()
-        entries, nodes = matrix.tocoo(), numbered_nodes(source.shape[0])
-        return of_matrix(name, entries.row, entries.col, entries.data, nodes, notes)
+        return _of_sparse(source, notes)
+    if (square := _as_square(source, ends)) is not None:
+        return of_dense(name, *square, notes)
+    sheet = sheet_of_object(_as_edge_table(source, ends), with_index=True)
+    return read_edge_sheets(name, [sheet], ends, notes)
+
+
+def _of_sparse(source: Any, notes: list[str]) -> Structure:
+    name = called(source)
+    if source.ndim != 2 or source.shape[0] != source.shape[1]:
+        raise InputError(f"{name} has the shape {source.shape}. Give a square matrix.")
+    matrix = source.tocsr(copy=True)
+    matrix.sum_duplicates()
+    matrix.eliminate_zeros()
+    entries, nodes = matrix.tocoo(), numbered_nodes(source.shape[0])
+    return of_matrix(name, entries.row, entries.col, entries.data, nodes, notes)
+
+
+def _as_square(source: Any, ends: EndColumns) -> tuple[AnyArray, pa.Array] | None:
+    """An array or DataFrame as an adjacency matrix and its nodes, if it is one."""
     if isinstance(source, np.ndarray) and source.ndim == 2:
-        source = np.asarray(source)
-        if _is_square_array(source):
-            return of_dense(name, source, numbered_nodes(len(source)), notes)
-        if len(source) == 2 and source.shape[1] > 3:
-            source = source.T
-    elif hasattr(source, "iloc") and is_frame(source):
-        if len(source) > 1 and list(source.index) == list(source.columns) != [0, 1]:
-            nodes = cells.texts(map(text_of, source.index))
-            return of_dense(name, source.to_numpy(), nodes, notes)
-        if ends.source is None and _is_square_frame(source):
-            nodes = cells.texts(nodes_of_columns(list(map(text_of, source.columns))))
-            return of_dense(name, source.to_numpy(), nodes, notes)
-        if index_names(source) and source.shape[1] < 2:
-            source = source.reset_index()
-    elif isinstance(source, Mapping) and not isinstance(source, Set):
+        array = np.asarray(source)
+        return (array, numbered_nodes(len(array))) if _is_square_array(array) else None
+    if not is_pandas(source) or not is_frame(source):
+        return None
+    if len(source) > 1 and list(source.index) == list(source.columns) != [0, 1]:
+        return source.to_numpy(), cells.texts(map(text_of, source.index))
+    if ends.source is None and _is_square_frame(source):
+        return source.to_numpy(), cells.texts(nodes_of_columns(list(map(text_of, source.columns))))
+    return None
+
+
+def _as_edge_table(source: Any, ends: EndColumns) -> Any:
+    """With a row for each edge."""
+    if isinstance(source, np.ndarray) and source.ndim == 2:
+        has_ends_in_rows = len(source) == 2 and source.shape[1] > 3
+        return np.asarray(source.T if has_ends_in_rows else source)
+    if is_frame(source):
+        return source.reset_index() if index_names(source) and source.shape[1] < 2 else source
+    if isinstance(source, Mapping) and not isinstance(source, Set):
         if ends.source is None and customary_ends(map(str, source)) is None:
             raise InputError(
-                f"{name} cannot be read as a graph. Give a list of pairs of nodes, "
+                f"{called(source)} cannot be read as a graph. Give a list of pairs of nodes, "
                 "or columns named source and target."
             )
-    elif is_rows(source) and not is_frame(source):
-        source = _with_plain_ends(source)
-    sheet = sheet_of_object(source, with_index=True)
-    return read_edge_sheets(name, [sheet], ends, notes)
+        return source
+    return _with_plain_ends(source) if is_rows(source) else source
 
 
 def _with_plain_ends(edges: Any) -> Any:

@@ -13,7 +13,6 @@ from fewrs_ray.core.errors import InputError, quoted
 from fewrs_ray.text import cells
 
 DATE_ORDERS = ("day-first", "month-first")
-
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 _MONTH = f"(?:{'|'.join(_MONTHS)})[a-z]*"
 _DATE = (

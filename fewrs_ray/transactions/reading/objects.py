@@ -14,30 +14,28 @@ from fewrs_ray.text.objects import (
     index_names,
     is_collection,
     is_frame,
+    is_pandas,
     is_rows,
     is_sparse,
     sheet_of_object,
     text_of,
 )
 from fewrs_ray.text.rows import Rows
-from fewrs_ray.transactions import read_guess as guess
-from fewrs_ray.transactions import read_layouts as layouts
-from fewrs_ray.transactions.read_doubts import note_measurements
-from fewrs_ray.transactions.read_layouts import Ones
-from fewrs_ray.transactions.read_sheets import Request, of_sheet
-
-_ENOUGH_ROWS = 10
+from fewrs_ray.text.sheets import ENOUGH_ROWS
+from fewrs_ray.transactions.reading.baskets import of_baskets, without_padding
+from fewrs_ray.transactions.reading.doubts import note_measurements
+from fewrs_ray.transactions.reading.long_guess import is_long
+from fewrs_ray.transactions.reading.ones import Ones
+from fewrs_ray.transactions.reading.refusals import not_baskets
+from fewrs_ray.transactions.reading.request import Request
+from fewrs_ray.transactions.reading.samples import are_marks
+from fewrs_ray.transactions.reading.sheets import of_sheet
+from fewrs_ray.transactions.reading.vocabulary import ITEM_WORDS, TRANSACTION_WORDS
 
 
 def of_object(source: Any, request: Request, notes: list[str]) -> Ones:
-    name = called(source)
     if is_sparse(source) and source.ndim == 2:
-        entries = source.tocsr().tocoo()
-        if not np.all(entries.data >= 0) or (request.layout is None and np.any(entries.data % 1)):
-            raise guess.not_baskets(name, "some entries are negative or fractions")
-        present = entries.data != 0
-        names = cells.texts(map(str, range(1, source.shape[1] + 1)))
-        return Ones(source.shape[0], entries.row[present], entries.col[present], names)
+        return _of_sparse(source, request)
     if _has_transactions_in_index(source, request):
         source, request = _with_index_as_column(source, request)
     if request.layout is None and _is_matrix_of_counts(source):
@@ -46,33 +44,52 @@ def of_object(source: Any, request: Request, notes: list[str]) -> Ones:
     wants_columns = request.layout in ("long", "one-hot") or request.transaction_column is not None
     if is_table or wants_columns or request.ignore or not is_rows(source):
         return of_sheet(sheet_of_object(source), request, notes)
+    return _of_collections(source, request, notes)
+
+
+def _of_sparse(matrix: Any, request: Request) -> Ones:
+    entries = matrix.tocsr().tocoo()
+    if not np.all(entries.data >= 0) or (request.layout is None and np.any(entries.data % 1)):
+        raise not_baskets(called(matrix), "some entries are negative or fractions")
+    present = entries.data != 0
+    names = cells.texts(map(str, range(1, matrix.shape[1] + 1)))
+    return Ones(matrix.shape[0], entries.row[present], entries.col[present], names)
+
+
+def _of_collections(source: Any, request: Request, notes: list[str]) -> Ones:
+    """Each is a basket, unless together they turn out to be the rows of a table."""
+    name = called(source)
     if isinstance(source, Mapping):
         source = source.values()
     for method in ("to_pylist", "to_list"):
         source = getattr(source, method)() if hasattr(source, method) else source
-    source, baskets = list(source), []
-    for number, basket in enumerate(source, 1):
-        if not is_collection(basket):
-            raise InputError(
-                f"{name}, row {number}: {quoted(basket)} is not a basket. "
-                "Give a set or list of items for each row."
-            )
-        if isinstance(basket, Mapping):
-            basket = [item for item, quantity in basket.items() if quantity]
-        baskets.append([text_of(item) for item in basket])
-    if request.layout is None and _are_marks(baskets):
+    rows = list(source)
+    baskets = [_items_of(row, name, number) for number, row in enumerate(rows, 1)]
+    may_be_records = request.layout is None and all(isinstance(row, list | tuple) for row in rows)
+    if request.layout is None and _are_bits(baskets):
         return of_sheet(sheet_of_object(baskets), replace(request, layout="one-hot"), notes)
-    if request.layout is None and _are_records(source, baskets):
+    if may_be_records and _are_records(rows, baskets):
         return of_sheet(sheet_of_object(baskets), request, notes)
-    ones = layouts.of_baskets(Rows.of(baskets, range(1, len(baskets) + 1)))
-    if request.is_guess and all(isinstance(basket, list | tuple) for basket in source):
+    ones = of_baskets(Rows.of(baskets, range(1, len(baskets) + 1)))
+    if may_be_records:
         note_measurements(ones, notes)
-    return layouts.without_padding(ones, notes)
+    return without_padding(ones, notes)
+
+
+def _items_of(basket: Any, name: str, row: int) -> list[str]:
+    if not is_collection(basket):
+        raise InputError(
+            f"{name}, row {row}: {quoted(basket)} is not a basket. "
+            "Give a set or list of items for each row."
+        )
+    if isinstance(basket, Mapping):
+        basket = [item for item, quantity in basket.items() if quantity]
+    return [text_of(item) for item in basket]
 
 
 def _has_transactions_in_index(source: Any, request: Request) -> bool:
     """As after `set_index` or `explode`, where a pandas index names a transaction many times."""
-    if not hasattr(source, "iloc") or not len(source):
+    if not is_pandas(source) or not len(source):
         return False
     if request.transaction_column is not None:
         return request.transaction_column in index_names(source)
@@ -81,9 +98,9 @@ def _has_transactions_in_index(source: Any, request: Request) -> bool:
     if source.ndim == 1 or source.shape[1] == 1:
         return not is_collection(source.to_numpy().flat[0])
     words = {cells.plain(str(name)) for name in source.columns}
-    if not words.isdisjoint(layouts.TRANSACTION_WORDS):
+    if not words.isdisjoint(TRANSACTION_WORDS):
         return False
-    return bool(index_names(source)) or guess.are_marks(sheet_of_object(source), one_a_row=True)
+    return bool(index_names(source)) or are_marks(sheet_of_object(source), one_a_row=True)
 
 
 def _with_index_as_column(source: Any, request: Request) -> tuple[Any, Request]:
@@ -96,14 +113,12 @@ def _with_index_as_column(source: Any, request: Request) -> tuple[Any, Request]:
 
 def _are_records(rows: list[Any], baskets: list[list[str]]) -> bool:
     """Whether these are the rows of a table, as from `values.tolist()`, and so no baskets."""
-    if len(rows) < 4 or not all(isinstance(row, list | tuple) for row in rows):
-        return False
-    if len({len(row) for row in rows}) > 1:
+    if len(rows) < 4 or len({len(row) for row in rows}) > 1:
         return False
     if len(rows[0]) == 2:
-        return guess.is_long(sheet_of_object(baskets))
+        return is_long(sheet_of_object(baskets))
     is_mixed = {isinstance(value, str) for value in rows[0] if text_of(value)} == {True, False}
-    return is_mixed and len(rows) >= _ENOUGH_ROWS
+    return is_mixed and len(rows) >= ENOUGH_ROWS
 
 
 def _is_matrix_of_counts(source: object) -> bool:
@@ -117,13 +132,13 @@ def _is_dict_of_columns(source: object) -> bool:
     if not isinstance(source, Mapping) or not all(map(is_collection, source.values())):
         return False
     names = {cells.plain(str(key)) for key in source}
-    if names & set(layouts.TRANSACTION_WORDS) and names & set(layouts.ITEM_WORDS):
+    if names & set(TRANSACTION_WORDS) and names & set(ITEM_WORDS):
         return True
     lists = [column for column in source.values() if isinstance(column, list | np.ndarray)]
-    return len(lists) == len(source) and _are_marks([list(map(text_of, c)) for c in lists])
+    return len(lists) == len(source) and _are_bits([list(map(text_of, c)) for c in lists])
 
 
-def _are_marks(rows: list[list[str]]) -> bool:
+def _are_bits(rows: list[list[str]]) -> bool:
     """Equally long rows of 0/1 or True/False, in which a value repeats, as no item would."""
     if len({len(row) for row in rows}) != 1 or all(len(set(row)) == len(row) for row in rows):
         return False

@@ -1,0 +1,24 @@
+"""Choosing the reader for a file's format."""
+
+from fewrs_ray.graphs.reading.edge_columns import EndColumns
+from fewrs_ray.graphs.reading.edge_files import read_edge_file
+from fewrs_ray.graphs.reading.structure import Structure
+from fewrs_ray.text.files import InputFile
+from fewrs_ray.text.options import Options
+from fewrs_ray.text.signatures import GRAPH_FORMATS
+
+
+def read_graph_file(
+    file: InputFile, options: Options, ends: EndColumns, notes: list[str]
+) -> Structure:
+    options.require_workbook(file)
+    if file.format not in GRAPH_FORMATS:
+        return read_edge_file(file, options, ends, notes)
+    from fewrs_ray.graphs.reading import gml, graphml, matrix_market
+
+    readers = {
+        "gml": gml.read_gml,
+        "graphml": graphml.read_graphml,
+        "matrix-market": matrix_market.read_matrix_market,
+    }
+    return readers[file.format](file, options.encoding, notes)

@@ -1,0 +1,58 @@
+"""A file's compression and format, told from its first bytes."""
+
+import re
+
+from fewrs_ray.core.errors import InputError
+
+GRAPH_FORMATS = ("gml", "graphml", "matrix-market")
+_COMPRESSIONS = {
+    "gzip": rb"\x1f\x8b",
+    "bzip2": rb"BZh[1-9](?:1AY&SY|\x17rE8P)",
+    "xz": rb"\xfd7zXZ\x00",
+    "zip": rb"PK(?:\x03\x04|\x05\x06)",
+}
+_UNREADABLE = {
+    rb"\xd0\xcf\x11\xe0": "an old or encrypted Excel file. Save it as .xlsx or CSV",
+    rb"%PDF-": "a PDF document. Give the data as CSV",
+    rb"SQLite format 3": "an SQLite database. Export the table as CSV",
+    rb"ARROW1\x00|\x93NUMPY": "a binary array file. Save it as Parquet or CSV",
+    rb"\x28\xb5\x2f\xfd|7z\xbc\xaf|Rar!\x1a": "packed in a way that is not read. Unpack it first",
+    rb"(?s:.{257})ustar[ \x00]": "a tar archive. Unpack it and name one file",
+    rb"version https://git-lfs": "a Git LFS pointer. Fetch the data with `git lfs pull`",
+    rb"(?is)\s*<(?:!doctype html|html)": "a web page. Download the raw data file instead",
+    rb'\s*(?:\[\s*)?\{\s*"[^"\n]*"\s*:|\s*\[\s*\[': "JSON. Save the data as CSV or Parquet",
+    rb"(?i)(?:%.*+\s++)*+\*(?:vertices|network) ": "a Pajek file. Save it as GraphML or GML",
+    rb"(?s)\s*(?=<).{0,2000}<gexf": "a GEXF file. Export it as GraphML or CSV",
+}
+_FORMATS = {
+    "parquet": rb"PAR1[\x00-\x1f]",
+    "matrix-market": rb"(?i)\s*%%?MatrixMarket",
+    "graphml": rb"(?s)\s*<(?:[?!].*<)?(?:\w+:)?graphml[\s>]",
+    "gml": rb'(?:\s++|#[^\r\n]*+|(?!graph\b)\w++[ \t]++(?:"[^"]*+"|[^\s"]++)){0,200}+graph\s*\[',
+    "arff": rb"(?i)(?:\s++|%[^\r\n]*+)*+@relation\s",
+}
+
+
+def compression_of(head: bytes) -> str | None:
+    return next((name for name, mark in _COMPRESSIONS.items() if re.match(mark, head)), None)
+
+
+def format_of(name: str, head: bytes) -> str:
+    """Of unpacked content. Refuses a format that is known and not read."""
+    if re.match(_FORMATS["parquet"], head):
+        return "parquet"
+    for mark, remedy in _UNREADABLE.items():
+        if re.match(mark, head):
+            raise InputError(f"{name} is {remedy}.")
+    if compression_of(head):
+        raise InputError(f"{name} is an archive within an archive. Unpack it first.")
+    narrow = narrowed(head)
+    found = next((known for known, mark in _FORMATS.items() if re.match(mark, narrow)), "text")
+    if found == "text" and narrow.startswith(b"<?xml"):
+        raise InputError(f"{name} is XML but not GraphML. Save the data as CSV.")
+    return found
+
+
+def narrowed(head: bytes) -> bytes:
+    """Without marks and zero bytes, UTF-16 and UTF-32 show the same keywords as ASCII."""
+    return head.replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe")

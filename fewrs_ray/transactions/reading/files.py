@@ -1,0 +1,120 @@
+"""Transactions in a file, whose lines may or may not fall into columns."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from fewrs_ray.core.errors import InputError
+from fewrs_ray.text.columns import top_of, whole_sheet
+from fewrs_ray.text.delimited import RowStream, stream_rows
+from fewrs_ray.text.files import InputFile
+from fewrs_ray.text.headers import MOST_COLUMNS, Clues
+from fewrs_ray.text.opening import declared_sheet
+from fewrs_ray.text.options import Options
+from fewrs_ray.text.rows import SPACES, Rows
+from fewrs_ray.text.sheets import Sheet
+from fewrs_ray.transactions.reading.baskets import (
+    named_by_spmf,
+    of_baskets,
+    split_cells,
+    without_padding,
+)
+from fewrs_ray.transactions.reading.doubts import note_measurements, note_split_names
+from fewrs_ray.transactions.reading.headers import (
+    count_lines_above,
+    ends_in_marks,
+    starts_with_key,
+    starts_with_names,
+)
+from fewrs_ray.transactions.reading.layout_guess import layout_of
+from fewrs_ray.transactions.reading.ones import Ones
+from fewrs_ray.transactions.reading.refusals import require_items
+from fewrs_ray.transactions.reading.request import Request, left_out_of
+from fewrs_ray.transactions.reading.sheets import of_sheet
+from fewrs_ray.transactions.reading.vocabulary import ITEM_WORDS, TRANSACTION_WORDS, has_slots
+
+
+def of_file(file: InputFile, options: Options, request: Request, notes: list[str]) -> Ones:
+    if (sheet := declared_sheet(file, options, notes)) is not None:
+        return of_sheet(sheet, request, notes)
+    stream = stream_rows(file, options, notes, lists=request.layout in (None, "baskets"))
+    stream.head = Rows.join(stream.blocks())
+    if request.layout != "baskets" or request.ignore:
+        sheet_notes: list[str] = []
+        if (sheet := _as_sheet(stream, options, request, sheet_notes)) is not None:
+            if layout := _needs_columns(sheet, request):
+                notes += sheet_notes
+                return of_sheet(sheet, replace(request, layout=layout), notes)
+            if has_slots(sheet.header) and options.header is None:
+                options = replace(options, header=True)
+        require_items(stream.name, stream.head)
+    return named_by_spmf(_of_lines(stream, options, request, notes), stream.comments)
+
+
+def takes_header(stream: RowStream) -> bool:
+    """Whether, with no options, the transactions start below a header."""
+    sheet = _as_sheet(stream, Options(), Request(), [])
+    if sheet is not None and (_needs_columns(sheet, Request()) or has_slots(sheet.header)):
+        return sheet.header is not None
+    above, lines = count_lines_above(stream.head, None, []), stream.head.lines
+    return bool(above and lines[above] == lines[above - 1] + 1)  # a title stands apart
+
+
+def _as_sheet(
+    stream: RowStream, options: Options, request: Request, notes: list[str]
+) -> Sheet | None:
+    """None where the rows differ in length, and nothing asks for columns."""
+    if stream.head.widths.max() > MOST_COLUMNS and request.layout is None:
+        return None
+    if options.header is None and starts_with_names(stream.head):
+        options = replace(options, header=True)
+    named = [str(name) for name in (request.transaction_column, request.item_column) if name]
+    named += [part for name in named if "," in name for part in name.split(",")]
+    words = [*TRANSACTION_WORDS, *ITEM_WORDS, *named, *map(str, request.ignore)]
+    # Among items a rare value is no sign of a header. Among yes and no it is.
+    top = top_of(stream, options, Clues(words, categories=ends_in_marks(stream.head)), notes)
+    body = stream.head.from_line(top.first_line)
+    share = np.mean(body.widths == top.width) if len(body) else 1
+    is_even = share > 0.7 if top.header and not has_slots(top.header) else share == 1
+    if request.layout or request.ignore or not len(body) or (is_even and top.width > 1):
+        return whole_sheet(stream, top, body, notes)
+    return None
+
+
+def _needs_columns(sheet: Sheet, request: Request) -> str | None:
+    """The layout, unless each whole line is a basket."""
+    layout = layout_of(sheet, request)
+    return layout if layout != "baskets" or left_out_of(sheet, request) else None
+
+
+def _of_lines(stream: RowStream, options: Options, request: Request, notes: list[str]) -> Ones:
+    above = count_lines_above(stream.head, options.header, notes)
+    header, rows = stream.head.row(above - 1) if above else None, stream.head.after(above)
+    if not len(rows):
+        raise InputError(f"{stream.name} has a header and no baskets. Check --header.")
+    rows = _without_keys(stream.name, header, rows, request, notes)
+    if options.separator is None:
+        if np.all(rows.widths == 1):
+            return split_cells(rows.cells, notes) or of_baskets(rows)
+        if stream.separator == SPACES:
+            note_split_names(rows, notes)
+    ones = of_baskets(rows)
+    if request.is_guess and header is None:
+        note_measurements(ones, notes)
+    return without_padding(ones, notes)
+
+
+def _without_keys(
+    name: str, header: list[str] | None, rows: Rows, request: Request, notes: list[str]
+) -> Rows:
+    if request.transaction_column is not None:
+        width = len(header) if header else int(rows.widths.max())
+        sheet = Sheet(name, header, width, len(rows), rows.column, rows.lines)
+        return rows.without_column(sheet.find(request.transaction_column, "--transaction-column"))
+    if request.layout is not None or not starts_with_key(header, rows):
+        return rows
+    notes.append(
+        "The first value of each line was read as naming or counting the basket. "
+        "If it is an item, give --layout baskets."
+    )
+    return rows.without_column(0)

@@ -1,0 +1,78 @@
+"""Telling the layout of transactions from their columns."""
+
+import numpy as np
+import pyarrow as pa
+
+from fewrs_ray.text import cells
+from fewrs_ray.text.sheets import Sheet
+from fewrs_ray.transactions.reading.baskets import is_list
+from fewrs_ray.transactions.reading.keys import index_column, joint_key_columns, key_of_dummies
+from fewrs_ray.transactions.reading.long_guess import (
+    has_one_item_a_row,
+    is_long,
+    items_of_till_roll,
+    named_columns,
+)
+from fewrs_ray.transactions.reading.refusals import refuse_measurements, refuse_stray_mark
+from fewrs_ray.transactions.reading.request import Request, left_out_of, require_columns
+from fewrs_ray.transactions.reading.samples import are_marks, sample_of
+from fewrs_ray.transactions.reading.vocabulary import is_absent, is_mark, names_slots
+
+
+def layout_of(sheet: Sheet, request: Request) -> str:
+    if request.layout is not None:
+        return request.layout
+    if joint_key_columns(sheet, request):
+        return "long"
+    left_out = left_out_of(sheet, request)
+    if request.transaction_column is not None:
+        key = sheet.find(request.transaction_column, "--transaction-column")
+        left_out.add(key)
+        if sheet.width <= 2:
+            return "long"
+        if not cells.are_distinct(sheet.text(key)):
+            return "one-hot" if are_marks(sheet.without(left_out)) else "long"
+    elif key_of_dummies(sheet, left_out) is not None:
+        return "one-hot"
+    require_columns(sheet, sheet.width - len(left_out))
+    return _guess_layout(sheet.without(left_out))
+
+
+def _guess_layout(sheet: Sheet) -> str:
+    """The surest signs come first. Refuses a table of anything but items."""
+    has_lists = any(is_list(sheet.column(index)) for index in range(min(sheet.width, 5)))
+    if has_lists or None not in named_columns(sheet):
+        return "long"
+    columns = [sample_of(sheet, index) for index in range(sheet.width)]
+    key = index_column(sheet)
+    body = [column for index, column in enumerate(columns) if index != key]
+    if _is_one_hot(body, has_header=bool(sheet.header)):
+        return "one-hot"
+    titles = [name for index, name in enumerate(sheet.header or ()) if index != key]
+    if titles and sheet.width > 1 and names_slots(titles):
+        return "baskets"
+    if has_one_item_a_row(sheet):
+        return "long"
+    if sheet.header and _are_quantities(body):
+        return "one-hot"
+    if (sheet.width == 2 and is_long(sheet)) or items_of_till_roll(sheet) is not None:
+        return "long"
+    refuse_stray_mark(sheet, columns, key)
+    refuse_measurements(sheet, columns, key)
+    return "baskets"
+
+
+def _is_one_hot(columns: list[pa.Array], *, has_header: bool) -> bool:
+    """With no header, letters such as x and y may well be items."""
+    values = pa.concat_arrays(columns).unique()
+    has_digits = cells.matches(values, r"\d.*|(?i:true|false)").any()
+    return bool(is_mark(values).all() and (has_header or (has_digits and len(columns) > 1)))
+
+
+def _are_quantities(columns: list[pa.Array]) -> bool:
+    """They are whole, and each item is absent from some basket, which measurements seldom are."""
+    values = pa.concat_arrays(columns).unique()
+    if not np.all(is_absent(values) | cells.matches(values, r"\d+(?:[.,]0*)?")):
+        return False
+    absent = [is_absent(column) for column in columns]
+    return bool(np.mean([part.any() for part in absent]) > 0.75 and np.mean(absent) >= 0.2)

@@ -1,0 +1,60 @@
+"""What every layout is reduced to, and how that becomes transactions."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pyarrow as pa
+
+from fewrs_ray.core.arrays import AnyArray, offsets_of
+from fewrs_ray.core.errors import InputError, counted, listed, quoted
+from fewrs_ray.text import cells
+from fewrs_ray.text.words import NO_NUMBER
+from fewrs_ray.transactions.data import MOST_ONES, Transactions
+
+
+@dataclass(frozen=True)
+class Ones:
+    n_rows: int
+    rows: AnyArray
+    items: AnyArray
+    names: pa.Array
+    """Distinct. The empty name is no item."""
+
+
+def assemble(name: str, ones: Ones, missing: Sequence[str], notes: list[str]) -> Transactions:
+    """Items are sorted, so the same transactions give the same arrays in every layout."""
+    is_used = np.zeros(len(ones.names), bool)
+    is_used[ones.items] = True
+    is_used &= ~cells.among(ones.names, {"", *cells.spellings(missing)})
+    if not is_used.any():
+        raise InputError(f"{name} is empty: no transaction holds an item.")
+    ranks = np.full(len(is_used), -1, np.int32)
+    ranks[is_used], names = cells.in_order(cells.select(ones.names, is_used))
+    items = ranks[ones.items]
+    keys = ones.rows.astype(np.int64) << 32
+    keys |= items
+    keys = keys[items >= 0]
+    keys.sort(kind="stable")
+    is_first = np.concatenate(([True], keys[1:] != keys[:-1]))
+    keys = keys[is_first]
+    if len(keys) > MOST_ONES:
+        raise InputError(f"{name} holds more than the {MOST_ONES:,} items in all that fit.")
+    sizes, item_names = np.bincount(keys >> 32, minlength=ones.n_rows), names.to_pylist()
+    n_empty = int(np.count_nonzero(sizes == 0))
+    _describe(item_names, len(is_first) - len(keys), n_empty, notes)
+    return Transactions(offsets_of(sizes), keys.astype(np.int32), tuple(item_names), tuple(notes))
+
+
+def _describe(names: list[str], n_repeats: int, n_empty: int, notes: list[str]) -> None:
+    if n_repeats:
+        notes.append(f"Merged {counted(n_repeats, 'repeat')} of an item within a transaction.")
+    if n_empty:
+        notes.append(f"Kept {counted(n_empty, 'transaction')} with no item.")
+    if odd := [name for name in names if len(name) < 8 and name.lower() in NO_NUMBER]:
+        notes.append(
+            f"Names that look like missing values were read as items: {listed(odd)}. "
+            "To leave one out, name it in --missing."
+        )
+    if len(names) <= 5000 and (pair := cells.look_alikes(names)):
+        notes.append(f"{quoted(pair[0])} and {quoted(pair[1])} were read as different items.")

@@ -1,0 +1,32 @@
+"""What the user has said of the layout and the columns."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from fewrs_ray.core.errors import InputError
+from fewrs_ray.text.sheets import Sheet
+
+
+@dataclass(frozen=True)
+class Request:
+    layout: str | None = None
+    transaction_column: str | None = None
+    item_column: str | None = None
+    ignore: Sequence[str] = ()
+    is_guess: bool = True
+    """Whether the user left the layout open, although it may have been settled since."""
+
+
+def left_out_of(sheet: Sheet, request: Request) -> set[int]:
+    """What the user ignores, and a row index, which Parquet keeps in the last column."""
+    left_out, last = sheet.find_all(request.ignore, "--ignore"), sheet.width - 1
+    if last and sheet.is_unnamed(0):
+        left_out.add(0)
+    elif last and sheet.n_rows > 2 and sheet.is_unnamed(last) and sheet.counts_rows(last):
+        left_out.add(last)
+    return left_out
+
+
+def require_columns(sheet: Sheet, count: int) -> None:
+    if not count:
+        raise InputError(f"{sheet.name}: no column is left to hold items. Check --ignore.")
