@@ -12,7 +12,7 @@ from functools import partial
 from pathlib import Path
 
 import fewrs_ray as fr
-from benchmarks.harness import best_seconds, print_header, print_row, public_data
+from benchmarks.harness import in_turns, print_header, print_row, public_data, seconds_of
 from fewrs_ray.engines import launcher
 from fewrs_ray.transactions.sampling.gmmt import MatrixSampler
 
@@ -44,11 +44,11 @@ def verdicts() -> None:
 
     def compare(title: str, ours: list[object], theirs: list[object]) -> None:
         on_one_core(FEWRS, *ours, "--alpha", 0.5)  # Fills the kernels' cache.
-        seconds = best_seconds(partial(on_one_core, FEWRS, *ours), 2)
-        peer = best_seconds(partial(on_one_core, *theirs), 1)
+        works = partial(on_one_core, FEWRS, *ours), partial(on_one_core, *theirs)
+        seconds, peer = in_turns(*works, turns=3)
         print_row([title, f"{seconds:.2f}", f"{peer:.1f}", f"{peer / seconds:.1f}"])
 
-    for name in ("citeseer", "brexit"):
+    for name in ("citeseer", "brexit", "phy_citations"):
         edges, labels = graph_files(name)
         ours = ["graph", edges, "--labels", labels, "--null", "cm"]
         sweeps = fr.ConfigurationModel().prepare(fr.read_graph(edges, labels)).default_sweeps
@@ -74,7 +74,7 @@ def start() -> None:
     print_header("`fewrs graph` on citeseer", "Ours, s", "Bare imports, s", "Ratio")
     for null in ("cm", "polaris"):
         test = partial(on_one_core, FEWRS, "graph", edges, "--labels", labels, "--null", null)
-        ours, bare = best_seconds(test, 7), best_seconds(imports, 7)
+        ours, bare = in_turns(test, imports, turns=11)
         print_row([f"`{null}`", f"{ours:.2f}", f"{bare:.2f}", f"{ours / bare:.1f}"])
 
     club = ["graph", EXAMPLES / "karate.csv", "--labels", EXAMPLES / "karate-clubs.csv"]
@@ -88,7 +88,7 @@ def start() -> None:
     }.items():
         with tempfile.TemporaryDirectory() as cache:
             test = partial(on_one_core, FEWRS, *arguments, NUMBA_CACHE_DIR=cache)
-            print_row([title, f"{best_seconds(test, 1) - best_seconds(test, 1):.1f}"])
+            print_row([title, f"{seconds_of(test) - seconds_of(test):.1f}"])
 
 
 def workers() -> None:
@@ -99,9 +99,7 @@ def workers() -> None:
         if engine == "ray":
             launcher.start_embedded()
         test(engine=engine, sweeps=2)  # Starts the workers and loads their kernels.
-        # In turns, so that a slow spell of the machine falls on both.
-        times = [best_seconds(partial(test, engine=engine, workers=n), 1) for n in (1, 2) * 3]
-        one, two = min(times[::2]), min(times[1::2])
+        one, two = in_turns(*(partial(test, engine=engine, workers=n) for n in (1, 2)))
         print_row([engine, f"{one:.1f}", f"{two:.1f}", f"{one / two:.2f}"])
 
 

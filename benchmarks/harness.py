@@ -1,9 +1,12 @@
 """What the benchmarks share: their data, a clock and a table."""
 
 import os
+import statistics
 import time
 from collections.abc import Callable, Sequence
 from pathlib import Path
+
+Work = Callable[[], object]
 
 
 def public_data() -> Path:
@@ -18,14 +21,19 @@ def use_one_core() -> None:
         os.sched_setaffinity(0, {max(os.sched_getaffinity(0))})
 
 
-def best_seconds(work: Callable[[], object], repeats: int = 3) -> float:
-    """The least wall time of a few runs."""
-    times = []
-    for _ in range(repeats):
-        start = time.perf_counter()
-        work()
-        times.append(time.perf_counter() - start)
-    return min(times)
+def seconds_of(work: Work) -> float:
+    start = time.perf_counter()
+    work()
+    return time.perf_counter() - start
+
+
+def in_turns(*works: Work, turns: int = 5) -> list[float]:
+    """Each one's median time. They take turns, so that a slow spell falls on all of them.
+
+    The best time would favour the shorter work, which more often fits into a fast spell.
+    """
+    times = [[seconds_of(work) for work in works] for _ in range(turns)]
+    return [statistics.median(column) for column in zip(*times, strict=True)]
 
 
 def print_header(*titles: str) -> None:

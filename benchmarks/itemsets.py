@@ -15,7 +15,7 @@ import numpy as np
 
 import fewrs_ray as fr
 from benchmarks.generated import generated_graph
-from benchmarks.harness import best_seconds, print_header, print_row, public_data, use_one_core
+from benchmarks.harness import Work, in_turns, print_header, print_row, public_data, use_one_core
 from fewrs_ray.core.protocols import Evaluator, no_tick
 from fewrs_ray.native.random import generator_state
 from fewrs_ray.transactions.sampling.alice import BagSampler
@@ -74,23 +74,21 @@ def counting(cases: list[Case]) -> None:
     ratios = []
     for case in cases:
         observed = case.counter.observe(case.data, no_tick)
-        ours = best_seconds(partial(case.counter.evaluate, case.data, no_tick), 5)
         items = case.data.items.tolist()
         rows = [items[start:stop] for start, stop in pairwise(case.data.offsets.tolist())]
         options = {"supp": -observed.facts["min_count"], "report": "#"}
-        peer, mode = min(
-            (best_seconds(partial(mine, rows, **options), case.repeats), mode)
-            for mode, mine in _PYFIM_MODES.items()
-        )
+        count = partial(case.counter.evaluate, case.data, no_tick)
+        modes = (partial(mine, rows, **options) for mine in _PYFIM_MODES.values())
+        ours, *peers = in_turns(count, *modes, turns=case.repeats)
+        peer, mode = min(zip(peers, _PYFIM_MODES, strict=True))
         ratios.append(peer / ours)
         times = f"{1e3 * ours:.2f}", f"{1e3 * peer:.1f}"
         print_row([case.name, f"{observed.values[0]:,.0f}", *times, mode, f"{peer / ours:.1f}"])
     print_row(["geometric mean", "", "", "", "", f"{geometric_mean(ratios):.1f}"])
 
 
-def networkit_seconds_per_trade(case: Case, rounds: int) -> float:
-    """For trades between two rows, leaving out the time to set up."""
-    data = case.data
+def networkit_trades(data: fr.Transactions, rounds: int) -> tuple[Work, Work, float]:
+    """Its setting up, the same with more rounds, and the trades between two rows in those."""
     graph = nk.Graph(data.n_rows + len(data.item_names), directed=True)
     owners = np.repeat(np.arange(data.n_rows), np.diff(data.offsets))
     graph.addEdges((owners.astype(np.uint64), (data.n_rows + data.items).astype(np.uint64)))
@@ -98,19 +96,20 @@ def networkit_seconds_per_trade(case: Case, rounds: int) -> float:
     def run(count: int) -> None:
         nk.randomization.GlobalCurveball(graph, count, False, False).run()
 
-    short, long = (best_seconds(partial(run, n), case.repeats) for n in (1, 1 + rounds))
-    return float((long - short) / (rounds * data.n_rows**2 / graph.numberOfNodes() / 2))
+    n_trades = rounds * data.n_rows**2 / graph.numberOfNodes() / 2
+    return partial(run, 1), partial(run, 1 + rounds), n_trades
 
 
 def trades(cases: list[Case], rng: np.random.Generator) -> None:
     print_header("gmmt trades", "Rows held as", "Ours, ns", "NetworKit, ns", "Ratio")
     for case in cases:
-        sampler, sweeps = MatrixSampler(case.data), max(4, 3_000_000 // len(case.data.items))
+        sampler, sweeps = MatrixSampler(case.data), max(4, 10_000_000 // len(case.data.items))
         chain = sampler.start(None)
         chain.advance(1, rng, no_tick)
-        seconds = best_seconds(partial(chain.advance, sweeps, rng, no_tick))
-        ours = seconds / (sweeps * len(sampler.schedule.hosts))
-        peer = networkit_seconds_per_trade(case, sweeps)
+        *peers, n_trades = networkit_trades(case.data, sweeps)
+        advance = partial(chain.advance, sweeps, rng, no_tick)
+        seconds, short, long = in_turns(advance, *peers, turns=3 * case.repeats)
+        ours, peer = seconds / (sweeps * len(sampler.schedule.hosts)), (long - short) / n_trades
         layout = "bits" if is_dense(case.data) else "lists"
         print_row(
             [case.name, layout, f"{1e9 * ours:.1f}", f"{1e9 * peer:.0f}", f"{peer / ours:.1f}"]
@@ -125,10 +124,12 @@ def swaps(cases: list[Case], rng: np.random.Generator) -> None:
         if not moves.n_ones:
             continue
         sweeps, rows = _SWAPS / moves.attempts(1).sum(), start_rows(case.data, None)
-        seconds = best_seconds(partial(moves.run, rows, sweeps, generator_state(rng), no_tick))
-        ours = seconds / moves.attempts(sweeps).sum()
         chain = fr.Polaris().prepare(generated_graph(n_ones)).start(None)
-        polaris = best_seconds(partial(chain.advance, _SWAPS / n_ones, rng, no_tick)) / _SWAPS
+        ours, polaris = in_turns(
+            partial(moves.run, rows, sweeps, generator_state(rng), no_tick),
+            partial(chain.advance, _SWAPS / n_ones, rng, no_tick),
+        )
+        ours, polaris = ours / moves.attempts(sweeps).sum(), polaris / _SWAPS
         times = f"{1e9 * ours:.1f}", f"{1e9 * polaris:.1f}"
         print_row([case.name, f"{n_ones:,}", *times, f"{ours / polaris:.2f}"])
 

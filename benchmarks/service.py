@@ -12,7 +12,7 @@ import numpy as np
 
 import fewrs_ray as fr
 from benchmarks.generated import generated_graph
-from benchmarks.harness import print_header, print_row
+from benchmarks.harness import in_turns, print_header, print_row
 from tests.servers import serving
 
 JOBS, CLIENTS, SMALL_EDGES = 200, 20, 1_000
@@ -74,11 +74,17 @@ def one_long_job(url: str, polled: str) -> StatusCalls:
     needs = fr.dry_run(graph, **TEST, engine="threads")
     sweeps = max(1, round(needs["sweeps"] * LONG_SECONDS / needs["expected_seconds"]))
     test = TEST | {"seed": 0, "sweeps": sweeps}
-    with StatusCalls(url, polled):  # The calls take processor time, so both runs pay for them.
-        threads, expected = timed(lambda: fr.run(graph, **test, engine="threads"))
-    with StatusCalls(url, polled) as calls:
-        service, result = timed(lambda: client.run(graph, **test))
-    same = np.array_equal(result.null_maxima, expected.null_maxima)
+    results: list[fr.Result] = []
+
+    def on_threads() -> None:
+        results.append(fr.run(graph, **test, engine="threads"))
+
+    def through_the_service() -> None:
+        results.append(client.run(graph, **test))
+
+    with StatusCalls(url, polled) as calls:  # They take processor time, so both sides pay for them.
+        threads, service = in_turns(on_threads, through_the_service, turns=3)
+    same = len({result.null_maxima.tobytes() for result in results}) == 1
     print_header("Edges", "Sweeps", "Threads", "Service, with upload", "Ratio", "Same result")
     times = f"{threads:.1f} s", f"{service:.1f} s", f"{service / threads:.2f}"
     print_row([f"{LONG_EDGES:,}", sweeps, *times, "yes" if same else "NO"])

@@ -16,7 +16,7 @@ import numpy as np
 
 import fewrs_ray as fr
 from benchmarks.fsr import PAPER_TABLES
-from benchmarks.harness import best_seconds, print_header, print_row, public_data, use_one_core
+from benchmarks.harness import in_turns, print_header, print_row, public_data, use_one_core
 from fewrs_ray.core.errors import in_bytes
 from fewrs_ray.core.protocols import no_tick
 
@@ -68,7 +68,7 @@ def against_pysubgroup() -> None:
         search = partial(evaluator.evaluate, data, no_tick)
         if not math.isclose(search()[0], quality):
             raise SystemExit(f"We found {search()[0]}, but pysubgroup found {quality}.")
-        ours = best_seconds(search)
+        (ours,) = in_turns(search)
         times = f"{theirs:.2f}", f"{ours * 1e3:.2f}", f"{theirs / ours:,.0f}"
         print_row([label, algorithm, f"{quality:.7f}", *times])
 

@@ -1,33 +1,21 @@
-"""Attempted swaps a second against NetworKit and igraph, memory, and the time to mix.
+"""Attempted swaps a second against NetworKit and igraph, memory, and the time to mix."""
 
-With --large: 100 million edges against a bare loop of as many prefetched memory accesses.
-"""
-
-import argparse
 import csv
 import tracemalloc
-from collections.abc import Callable
 from functools import partial
 
 import numpy as np
 
 import fewrs_ray as fr
 from benchmarks.generated import generated_graph, simple_edges
-from benchmarks.harness import best_seconds, print_header, print_row, public_data, use_one_core
-from fewrs_ray.core.arrays import Int32s, Ints
+from benchmarks.harness import Work, in_turns, print_header, print_row, public_data, use_one_core
+from fewrs_ray.core.arrays import Int32s
 from fewrs_ray.core.protocols import no_tick
-from fewrs_ray.native.intrinsics import multiply_high, prefetch, raw, shift_right
-from fewrs_ray.native.jit import inline, kernel
 
 NULLS = {"cm": fr.ConfigurationModel(), "polaris": fr.Polaris()}
 PUBLIC_GRAPHS = "brexit", "phy_citations", "com-dblp"
 ATTEMPTS = 1_000_000
-ROUNDS = 3
-ACCESSES_A_SWAP = 6
-"""Two edges, and the buckets of the two old and the two new edges."""
 MIXING_CHAINS = 16
-
-Work = Callable[[], object]
 
 
 def known_values(name: str, null: str) -> dict[str, str]:
@@ -41,16 +29,16 @@ def public_graph(name: str) -> fr.Graph:
 
 
 def our_swaps(graph: fr.Graph, null: str) -> tuple[Work, int]:
-    """A running chain's next attempts, and its peak memory."""
+    """The next attempts of a chain whose hash has settled, and its peak memory."""
     sampler, rng = NULLS[null].prepare(graph), np.random.default_rng(0)
     sweeps = ATTEMPTS / len(graph.edges)
     sampler.start(None).advance(sweeps, rng, no_tick)  # Compiles.
     tracemalloc.start()
-    work = partial(sampler.start(None).advance, sweeps, rng, no_tick)
-    work()
+    chain = sampler.start(None)
+    chain.advance(2, rng, no_tick)
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
-    return work, peak
+    return partial(chain.advance, sweeps, rng, no_tick), peak
 
 
 def networkit_swaps(edges: Int32s, n_nodes: int) -> Work:
@@ -63,21 +51,12 @@ def networkit_swaps(edges: Int32s, n_nodes: int) -> Work:
     return run
 
 
-def igraph_seconds(edges: Int32s, n_nodes: int) -> float:
-    """Without the conversion of the graph that every call makes."""
+def igraph_swaps(edges: Int32s, n_nodes: int) -> tuple[Work, Work, int]:
+    """The conversion of the graph that every call makes; the same with attempts; their number."""
     import igraph
 
-    graph = igraph.Graph(n_nodes, edges)
-    repeats = ROUNDS if len(edges) <= ATTEMPTS else 1
-    attempts = max(ATTEMPTS, len(edges) // 2)
-    fixed, total = (best_seconds(partial(graph.rewire, n), repeats) for n in (1, attempts))
-    return (total - fixed) * ATTEMPTS / attempts
-
-
-def alternately(works: dict[str, Work]) -> dict[str, float]:
-    """Each one's best time, taken in turns so that a busy spell slows them all."""
-    rounds = [[best_seconds(work, 1) for work in works.values()] for _ in range(ROUNDS)]
-    return dict(zip(works, np.min(rounds, axis=0).tolist(), strict=True))
+    graph, attempts = igraph.Graph(n_nodes, edges), max(ATTEMPTS, len(edges) // 2)
+    return partial(graph.rewire, 1), partial(graph.rewire, attempts), attempts
 
 
 def rate(seconds: float) -> str:
@@ -88,9 +67,11 @@ def against_peers(name: str, graph: fr.Graph) -> dict[str, float]:
     """The peers get the graph without its loops and repeats, which they cannot hold."""
     edges, n_nodes = simple_edges(graph.edges), len(graph.colours)
     ours = {null: our_swaps(graph, null) for null in NULLS}
-    works = {null: work for null, (work, _) in ours.items()}
-    seconds = alternately({**works, "NetworKit": networkit_swaps(edges, n_nodes)})
-    peers = seconds["NetworKit"], igraph_seconds(edges, n_nodes)
+    *rewiring, attempts = igraph_swaps(edges, n_nodes)
+    works = *(work for work, _ in ours.values()), networkit_swaps(edges, n_nodes), *rewiring
+    *times, networkit, fixed, total = in_turns(*works, turns=9 if attempts == ATTEMPTS else 3)
+    seconds = dict(zip(NULLS, times, strict=True))
+    peers = networkit, (total - fixed) * ATTEMPTS / attempts
     for null, (_, peak) in ours.items():
         ratios = [f"{theirs / seconds[null]:.1f}" for theirs in peers]
         rates = map(rate, (seconds[null], *peers))
@@ -131,52 +112,6 @@ def compare() -> None:
             print_row([name, null, default, sweeps, f"{taken * 1e3:.1f}"])
 
 
-@inline
-def _scattered(number: int, size: int) -> int:
-    mixed = number * 0x2545F4914F6CDD1D
-    place: int = multiply_high((mixed ^ shift_right(mixed, 29)) * 0x2545F4914F6CDD1D, size)
-    return place
-
-
-@kernel
-def _touch_at_random(memory: Ints, first: int, count: int, ahead: int) -> None:
-    words = raw(memory)
-    for number in range(first, first + count):
-        prefetch(words, _scattered(number + ahead, len(memory)))
-        words[_scattered(number, len(memory))] += 1
-
-
-def bare_loops(size: int) -> dict[str, Work]:
-    """One for each of several prefetch distances, over that many bytes."""
-    memory, rng = np.ones(size // 8, np.int64), np.random.default_rng(0)
-
-    def touch(ahead: int) -> None:
-        _touch_at_random(memory, int(rng.integers(1 << 40)), ACCESSES_A_SWAP * ATTEMPTS, ahead)
-
-    return {f"{ahead} ahead": partial(touch, ahead) for ahead in (16, 32, 64, 128)}
-
-
-def compare_large() -> None:
-    graph = generated_graph(100_000_000)
-    print_header(
-        *("Null, 100 million edges", "Million attempts a second", "Bare loop"),
-        *("Times the bare loop's time", "Bytes an edge", "Seconds to start a chain"),
-    )
-    for null, model in NULLS.items():
-        work, peak = our_swaps(graph, null)
-        seconds = alternately({null: work, **bare_loops(peak)})
-        ours, bare = seconds.pop(null), min(seconds.values())
-        del work
-        to_start = best_seconds(partial(model.prepare(graph).start, None), 1)
-        figures = (f"{figure:.1f}" for figure in (peak / len(graph.edges), to_start))
-        print_row([null, rate(ours), rate(bare), f"{ours / bare:.2f}", *figures])
-
-
 if __name__ == "__main__":
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--large", action="store_true", help="needs about 9 GB")
     use_one_core()
-    if parser.parse_args().large:
-        compare_large()
-    else:
-        compare()
+    compare()
