@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any, Self
 import numpy as np
 
 from fewrs_ray.core.arrays import Floats
+from fewrs_ray.core.spelling import for_python
 from fewrs_ray.store import files
 
 if TYPE_CHECKING:
@@ -73,7 +74,9 @@ class Result:
         """Write the self-contained report."""
         from fewrs_ray.report.html import report_html
 
-        files.write_text(Path(path), report_html(self._content()))
+        # Warnings name options as the report's own command does.
+        spell = str if self.provenance.get("command") else for_python
+        files.write_text(Path(path), report_html(self._content(), spell=spell))
 
     def plot(self) -> "Figure":
         """The null distribution, with the threshold and what was observed."""
@@ -84,7 +87,7 @@ class Result:
     def __repr__(self) -> str:
         from fewrs_ray.report.text import report_text
 
-        return report_text(self._content(), with_warnings=True)
+        return report_text(self._content(), with_warnings=True, spell=for_python)
 
     def _repr_html_(self) -> str:
         from fewrs_ray.report.html import notebook_html

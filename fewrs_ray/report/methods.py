@@ -1,18 +1,12 @@
-"""What lets others trust and repeat a run: a paragraph for a paper, and the command."""
+"""A paragraph on the method, to paste into a paper."""
 
-import dataclasses
-from collections.abc import Iterator, Mapping
-from contextlib import suppress
-from typing import Any
+from collections.abc import Iterator
 
-from fewrs_ray import catalogue
-from fewrs_ray.core.errors import InputError, counted
-from fewrs_ray.custom import CUSTOM
+from fewrs_ray.core.errors import counted
 from fewrs_ray.inference.scores import TAU
 from fewrs_ray.report import wording
 from fewrs_ray.report.formats import inert, p_value
 from fewrs_ray.report.reading import Reading
-from fewrs_ray.spec import Options
 
 _PROCEDURES = {
     "fewrs": "few-shot resampling (FewRS; Pellegrina and Vandin, KDD 2026)",
@@ -29,43 +23,8 @@ def methods_paragraph(reading: Reading) -> str:
     )
 
 
-def repeating_command(reading: Reading) -> str:
-    """The command as it was typed or, for a run that had none, the same run in Python."""
-    if command := reading.provenance.get("command"):
-        return inert(command)
-    kind, spec = reading.provenance["kind"], reading.spec
-    arguments = [f"{role}={_component(role, spec)}" for role in ("null", "statistic")]
-    arguments += _keywords(Options, spec)
-    source = f"what fr.read_{kind} gave" if kind else "the same data"
-    lines = ["import fewrs_ray as fr", "", f"# data: {source}", "result = fr.run(", "    data,"]
-    return "\n".join(map(inert, [*lines, *(f"    {argument}," for argument in arguments), ")"]))
-
-
-def _component(role: str, spec: Mapping[str, Any]) -> str:
-    description = spec[role]
-    if description["name"] == CUSTOM:
-        name = description.get("function") or description["step"]
-        name = name if name.isidentifier() else f"your_{role}"
-        return f"fr.MarkovChain({name}, steps={spec['sweeps']})" if "step" in description else name
-    # A plug-in is named by its description, and need not be installed where the report is made.
-    with suppress(InputError):
-        component = type(catalogue.build(role, description))
-        if component.__module__.startswith("fewrs_ray."):
-            return f"fr.{component.__name__}({', '.join(_keywords(component, description))})"
-    return repr(description)
-
-
-def _keywords(options: Any, given: Mapping[str, Any]) -> list[str]:
-    """The fields of a dataclass that were given a value other than their default."""
-    return [
-        f"{field.name}={given[field.name]!r}"
-        for field in dataclasses.fields(options)
-        if given.get(field.name, field.default) != field.default
-    ]
-
-
 def _design(reading: Reading) -> Iterator[str]:
-    result, data = reading.result, wording.what_was_read(reading)
+    result, data = reading.result, wording.what_was_read(reading.result["data"])
     if data:
         yield f"The data had {' and '.join(data.rsplit(', ', 1))}."
     yield (
@@ -133,6 +92,8 @@ def _outcome(reading: Reading) -> str:
     if reading.single:
         analysis = reading.best
         value = reading.number(reading.shown(analysis["score"]))
+        if reading.cutoffs:
+            threshold += f", which is passed by {wording.beyond_cutoffs(reading)}"
         return (
             f"The observed {wording.measure(reading)}, {value}, was "
             f"{'significant' if found else 'not significant'} (threshold {threshold}; "

@@ -10,6 +10,7 @@ from fewrs_ray.report import formats
 Analysis = Mapping[str, Any]
 
 _BEST_FEW = 5
+_SIDES = {"greater": ["above"], "less": ["below"], "two-sided": ["below", "above"]}
 _NOUNS = {
     "subgroups": "subgroup",
     "each_itemset": "itemset",
@@ -41,6 +42,16 @@ class Reading:
         self.low_is_surprising = self.on_observed_scale and sign < 0
         self.maxima = [self.shown(score) for score in result["null_maxima"]]
         self.threshold = None if result["threshold"] is None else self.shown(result["threshold"])
+
+    @cached_property
+    def cutoffs(self) -> dict[str, float]:
+        """A lone normalised analysis is significant "below" or "above" these values of its own."""
+        scale, threshold = self.provenance.get("scale"), self.result["threshold"]
+        if not self.single or self.on_observed_scale or not scale or threshold is None:
+            return {}
+        centre, reach = scale["centre"], threshold * scale["spread"]
+        sides = {"below": centre - reach, "above": centre + reach}
+        return {side: sides[side] for side in _SIDES[self.result["alternative"]]}
 
     def shown(self, score: float) -> float:
         return 0.0 - score if self.low_is_surprising else score

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 from fewrs_ray.core.errors import counted, in_bytes
+from fewrs_ray.core.spelling import Spelling
 from fewrs_ray.report import wording
 from fewrs_ray.report.formats import columns_taken, duration, inert
 from fewrs_ray.report.reading import Reading
@@ -16,18 +17,19 @@ _MOST_ROWS = 25
 _LONGEST_LEADING_NAME = 24
 
 
-def report_text(result: Mapping[str, Any], *, with_warnings: bool) -> str:
+def report_text(result: Mapping[str, Any], *, with_warnings: bool, spell: Spelling = str) -> str:
     reading = Reading(result)
     facts = [*wording.setting(reading), *wording.evidence(reading), *wording.procedure(reading)]
     blocks = [_wrapped(wording.verdict(reading)), _labelled(facts)]
     if not reading.single and (table := tabulate(reading, _MOST_ROWS)):
         blocks.append(_table(table))
         if table.caption:
-            rest = "All are in --json, in the folder of --out, and in to_pandas()."
+            rest = spell("All are in --json, and in the CSV that --out writes.")
             blocks.append(_wrapped(f"{table.caption} {rest}"))
-    blocks += map(_wrapped, [wording.conclusion(reading), *wording.clarifications(reading)])
+    blocks.append(_wrapped(wording.conclusion(reading)))
+    blocks += (_wrapped(spell(sentence)) for sentence in wording.clarifications(reading))
     if with_warnings and result["warnings"]:
-        blocks.append(_labelled(("Warning", inert(warning)) for warning in result["warnings"]))
+        blocks.append(_labelled(("Warning", inert(spell(text))) for text in result["warnings"]))
     return "\n\n".join(blocks)
 
 

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from fewrs_ray.core.errors import counted
-from fewrs_ray.report.formats import inert, number, ordinal, p_value, percent
+from fewrs_ray.report.formats import digits_to_tell_apart, inert, number, ordinal, p_value, percent
 from fewrs_ray.report.reading import Reading
 
 Fact = tuple[str, str]
@@ -12,6 +12,7 @@ Fact = tuple[str, str]
 
 METHODS = {"fewrs": "FewRS", "wy": "Westfall-Young"}
 QUALITY = "a subgroup's share of the rows, times its rate minus the overall rate"
+_COUNTED = {"ones": "item occurrence"}
 _DIRECTIONS = {"greater": "higher", "less": "lower", "two-sided": "more extreme"}
 _UNITS = {
     "standard": "standard deviations",
@@ -43,7 +44,7 @@ def verdict(reading: Reading) -> str:
 
 def setting(reading: Reading) -> Iterator[Fact]:
     """What was read, and what was asked of it."""
-    if data := what_was_read(reading):
+    if data := what_was_read(reading.result["data"]):
         yield "Data", data
     descriptions = reading.provenance["descriptions"]
     if "target" in descriptions:
@@ -54,13 +55,29 @@ def setting(reading: Reading) -> Iterator[Fact]:
     yield "Null model", f"{inert(reading.spec['null']['name'])}, which keeps {null_keeps(reading)}"
 
 
-def what_was_read(reading: Reading) -> str:
-    counts = reading.result["data"].items()
-    return ", ".join(counted(count, inert(name).removesuffix("s")) for name, count in counts)
+def what_was_read(summary: Mapping[str, int]) -> str:
+    nouns = (_COUNTED.get(name) or inert(name).removesuffix("s") for name in summary)
+    return ", ".join(map(counted, summary.values(), nouns))
 
 
 def null_keeps(reading: Reading) -> str:
     return inert(reading.provenance["descriptions"]["null"])
+
+
+def introduction(reading: Reading) -> str:
+    """The test and its picture, for a reader who has never met one."""
+    drawn = counted(len(reading.maxima), "resample")
+    bars, dots = f"the {measure(reading)} of each resample", "The dot is the real data"
+    if not reading.single:
+        bars = f"the {best_measure(reading)} that any {reading.noun} reached in each resample"
+        dots = f"The dots are {reading.nouns} of the real data"
+    sentences = (
+        f"The data was compared with {drawn}: random versions of it from the null model, which "
+        f"keeps {null_keeps(reading)}. The bars show {bars}."
+    )
+    if reading.threshold is None or not reading.analyses:
+        return sentences
+    return f"{sentences} {dots}, and the shaded side is significant."
 
 
 def evidence(reading: Reading) -> Iterator[Fact]:
@@ -94,6 +111,14 @@ def measure(reading: Reading) -> str:
     if not reading.on_observed_scale:
         return "score"
     return "quality" if reading.noun == "subgroup" else "value"
+
+
+def beyond_cutoffs(reading: Reading) -> str:
+    """The significant values, on the statistic's own scale."""
+    observed, cutoffs = reading.best["observed"], reading.cutoffs
+    digits = max(digits_to_tell_apart(observed, cutoff) for cutoff in cutoffs.values())
+    sides = (f"{side} {number(cutoff, digits)}" for side, cutoff in cutoffs.items())
+    return f"a value {' or '.join(sides)}"
 
 
 def best_measure(reading: Reading) -> str:
@@ -192,13 +217,15 @@ def _threshold(reading: Reading) -> str:
     if reading.spec["step_down"] and reading.significant and not reading.single:
         source = "after stepping down"
     rule = f"a {measure(reading)} {side} it is significant"
+    if reading.cutoffs:
+        rule += f", which means {beyond_cutoffs(reading)}"
     return f"{reading.number(reading.threshold)}, {source}; {rule}"
 
 
 def _baseline(reading: Reading, score: float) -> str:
     passing = sum(analysis["score"] > score for analysis in reading.analyses)
     return (
-        f"{reading.number(reading.shown(score))}, a baseline threshold from the same resamples; "
+        f"{reading.number(reading.shown(score))}, another method's threshold, for comparison only; "
         f"passed by {passing:,} of the {len(reading.analyses):,} listed"
     )
 
@@ -249,7 +276,8 @@ def _small_p_explained(reading: Reading) -> str | None:
     subject = f"Although p = {p_value(min(puzzling), alpha)} is at most alpha, it is"
     if not reading.single:
         verbs = "has p <= alpha and is" if len(puzzling) == 1 else "have p <= alpha and are"
-        subject = f"{reading.count(len(puzzling))} {verbs}"
+        further = "A further " if reading.significant else ""
+        subject = f"{further}{reading.count(len(puzzling))} {verbs}"
     allowed = "none" if rank == 1 else f"at most {rank - 1:,}"
     total = reading.result["n_resamples"]
     return (

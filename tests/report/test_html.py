@@ -4,8 +4,9 @@ import pytest
 import fewrs_ray as fr
 from fewrs_ray.report.formats import inert
 from fewrs_ray.report.html import notebook_html, report_html
-from fewrs_ray.report.methods import methods_paragraph, repeating_command
+from fewrs_ray.report.methods import methods_paragraph
 from fewrs_ray.report.reading import Reading
+from fewrs_ray.report.repeat import repeating_command
 from tests.browser import (
     DESKTOP,
     PHONE,

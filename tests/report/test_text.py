@@ -85,6 +85,14 @@ def test_warnings_can_be_left_to_the_caller():
     assert "Warning" not in report_text(result, with_warnings=False)
 
 
+def test_python_is_told_keywords_and_the_json_keeps_flags():
+    falling = fr.MarkovChain(lambda data, rng: data - rng.random(), steps=4)
+    result = fr.run(0.0, null=falling, statistic=float, seed=0)
+    assert "Try --sweeps 16." in result.to_dict()["warnings"][0]
+    for shown in (repr(result), str(result), result._repr_html_()):
+        assert "Try sweeps=16." in " ".join(shown.split())
+
+
 def test_drifting_chains_from_the_data_promise_no_error_rate():
     falling = fr.MarkovChain(lambda data, rng: data - rng.random(), steps=4)
     result = fr.run(0.0, null=falling, statistic=float, seed=0, start="observed").to_dict()
