@@ -12,7 +12,7 @@ from tests.service.helpers import GRAPH, TEST
         (GRAPH, {"statistic": lambda graph: 1.0}, "No code crosses HTTP"),
         (GRAPH, {"null": fr.MarkovChain(lambda data, rng: data, steps=1)}, "No code crosses HTTP"),
         (GRAPH, {"null": fr.Polaris}, "Call it"),
-        (GRAPH, {"address": "auto"}, "Leave out --address"),
+        (GRAPH, {"address": "auto"}, "Leave out address="),
         (GRAPH, {"alpha": 2}, "alpha must be"),
         (np.zeros(3), {}, "read_graph"),
     ],

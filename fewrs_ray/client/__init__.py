@@ -1,0 +1,5 @@
+"""The client of `fewrs-server`."""
+
+from fewrs_ray.client.methods import Client
+
+__all__ = ["Client"]

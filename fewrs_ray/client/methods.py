@@ -1,0 +1,155 @@
+"""What a program can ask of a `fewrs-server`."""
+
+import secrets
+import time
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from os import PathLike
+from typing import TYPE_CHECKING, Any, Self
+from urllib.parse import quote
+
+from fewrs_ray.client import bodies
+from fewrs_ray.client.connection import Connection, error_of
+from fewrs_ray.core.errors import Cancelled, FewrsError
+from fewrs_ray.core.protocols import Dataset
+from fewrs_ray.driver.execute import Progress
+from fewrs_ray.result import Result
+from fewrs_ray.spec import Options
+
+if TYPE_CHECKING:
+    import pyarrow as pa
+
+_SECONDS_BEFORE_FOLLOWING_AGAIN = 0.2
+
+
+class Client:
+    """Runs tests on a `fewrs-server`. The token, if it needs one, may be left in FEWRS_TOKEN.
+
+    A request that the service refuses raises InputError; any other failure, FewrsError.
+    """
+
+    def __init__(self, url: str, token: str | None = None) -> None:
+        self._service = Connection(url, token)
+
+    def run(
+        self,
+        data: Dataset | str,
+        *,
+        null: Any,
+        statistic: Any,
+        progress: Callable[[Progress], None] | None = None,
+        **options: Any,
+    ) -> Result:
+        """As `fewrs_ray.run`, on data or on the id of an upload. Ctrl-C cancels the job."""
+        body, key = self._job_body(data, null, statistic, options), secrets.token_hex(16)
+        job = None
+        try:
+            job = self._submit(body, key)
+            return self.result(job, progress=progress)
+        except KeyboardInterrupt:
+            with suppress(FewrsError):
+                # If the answer to the submission was cut off, its key still finds the job.
+                job = job or self._submit(body, key, patiently=False)
+                self._service.request("POST", _job_path(job, "/cancel"), patiently=False)
+            raise
+
+    def dry_run(
+        self, data: Dataset | str, *, null: Any, statistic: Any, **options: Any
+    ) -> dict[str, Any]:
+        """What `run` would need on the service: resamples, memory, chains a node and time."""
+        body = self._job_body(data, null, statistic, options)
+        return self._service.json("POST", "v1/dry-runs", content=body)
+
+    def upload(
+        self,
+        data: Dataset | str | PathLike[str],
+        *,
+        kind: str | None = None,
+        labels: str | PathLike[str] | None = None,
+        **options: Any,
+    ) -> str:
+        """Store data on the service, and return its id.
+
+        A file is read by the service, as data of this `kind`, with its reader's `options`.
+        """
+        with bodies.upload_form(data, labels, options | {"kind": kind}) as form:
+            return str(self._service.json("POST", "v1/datasets", **form)["id"])
+
+    def submit(
+        self,
+        data: Dataset | str | None = None,
+        *,
+        null: Any = None,
+        statistic: Any = None,
+        **options: Any,
+    ) -> str:
+        """Queue a job and return its id. `reuse=JOB` extends a job, or decides it again."""
+        return self._submit(self._job_body(data, null, statistic, options), secrets.token_hex(16))
+
+    def status(self, job: str) -> dict[str, Any]:
+        """The job's `state`, `progress`, times and `error`."""
+        return self._service.json("GET", _job_path(job))
+
+    def result(self, job: str, *, progress: Callable[[Progress], None] | None = None) -> Result:
+        """Wait for the job to end."""
+        shown = None
+        for status in self._statuses(job):
+            if progress and status["progress"] != shown:
+                shown = status["progress"]
+                progress(Progress(shown["done"], shown["total"], shown["phase"]))
+        if status["state"] == "failed":
+            raise error_of(status["error"]["status"], status["error"]["detail"])
+        if status["state"] == "cancelled":
+            raise Cancelled(f"The job {job} was cancelled.")
+        return Result.from_dict(self._service.json("GET", _job_path(job, "/result")))
+
+    def resamples(self, job: str, *, holdout: bool = False) -> "pa.Table":
+        """One row for each resample of a job that succeeded, then the holdout if asked for."""
+        import pyarrow as pa
+
+        response = self._service.request(
+            "GET", _job_path(job, "/resamples"), params={"holdout": holdout}
+        )
+        return pa.ipc.open_stream(response.content).read_all()
+
+    def cancel(self, job: str) -> None:
+        self._service.request("POST", _job_path(job, "/cancel"))
+
+    def close(self) -> None:
+        self._service.close()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def _job_body(self, data: Any, null: Any, statistic: Any, options: dict[str, Any]) -> str:
+        test = bodies.described_test(null, statistic, options)
+        if isinstance(data, Dataset):
+            # What is plainly wrong is refused before a long upload.
+            Options(**{key: test[key] for key in test.keys() & Options.__dataclass_fields__})
+            data = self.upload(data)
+        if data is not None and not isinstance(data, str):
+            raise bodies.not_a_dataset()
+        return bodies.as_json(test if data is None else test | {"dataset": data})
+
+    def _submit(self, body: str, key: str, *, patiently: bool = True) -> str:
+        headers = {"Idempotency-Key": key, "Content-Type": "application/json"}
+        sent = {"content": body, "headers": headers, "patiently": patiently}
+        return str(self._service.json("POST", "v1/jobs", **sent)["id"])
+
+    def _statuses(self, job: str) -> Iterator[dict[str, Any]]:
+        """Each change until the job has finished. A restart of the service ends its events."""
+        while not (status := self.status(job))["finished"]:
+            yield status
+            for status in self._service.events(_job_path(job, "/events")):
+                yield status
+                if status["finished"]:
+                    return
+            time.sleep(_SECONDS_BEFORE_FOLLOWING_AGAIN)
+        yield status
+
+
+def _job_path(job: str, part: str = "") -> str:
+    return f"v1/jobs/{quote(job, safe='')}{part}"
