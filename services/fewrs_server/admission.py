@@ -14,10 +14,10 @@ from fewrs_ray.engines.choice import Placement
 from fewrs_ray.spec import JobSpec, Options
 from fewrs_server.datasets import StoredDataset
 from fewrs_server.jobs import Job
+from fewrs_server.options import ROLES
 
 _PLACEMENT = ("workers", "task_memory")
-_ROLES = ("null", "statistic")
-_OF_THE_SPEC = (*_ROLES, *Options.__dataclass_fields__)
+_OF_THE_SPEC = (*ROLES, *Options.__dataclass_fields__)
 _KEYS = ("dataset", "reuse", *_OF_THE_SPEC, "resamples", *_PLACEMENT)
 
 # Stored bytes, times sweeps, times resamples: some seconds of one core.
@@ -56,7 +56,7 @@ def checked_keys(body: Mapping[str, Any]) -> dict[str, Any]:
         if not isinstance(asked.get(key, ""), str):
             raise InputError(f"{key} must be an id, as text, not {quoted(asked[key])}.")
     if "reuse" not in asked:
-        for key in ("dataset", *_ROLES):
+        for key in ("dataset", *ROLES):
             if key not in asked:
                 raise InputError(
                     f'The job lacks "{key}". Write {{"dataset": ID, "null": {{"name": "polaris"}}, '
@@ -65,15 +65,15 @@ def checked_keys(body: Mapping[str, Any]) -> dict[str, Any]:
     return asked
 
 
-def inherit(source: Job, n_stored: int, changes: Mapping[str, Any]) -> dict[str, Any]:
-    """What `source` asked, changed as in `decide`."""
-    stored = {"dataset": source.dataset, **source.spec, **source.placement}
+def inherit(reused: Job, n_stored: int, changes: Mapping[str, Any]) -> dict[str, Any]:
+    """What `reused` asked, changed as in `decide`."""
+    stored = {"dataset": reused.dataset, **reused.spec, **reused.placement}
     return redecide.changed_spec(stored, changes, n_stored)
 
 
-def require_same_resamples(source: Job, admitted: Admitted) -> None:
+def require_same_resamples(reused: Job, admitted: Admitted) -> None:
     redecide.require_same_resamples(
-        source.spec | {"dataset": source.dataset},
+        reused.spec | {"dataset": reused.dataset},
         admitted.spec.to_dict() | {"dataset": admitted.dataset.id},
         searched=admitted.spec.statistic.searched,
     )
@@ -94,6 +94,8 @@ def admit(
 ) -> Admitted:
     placement = {name: asked[name] for name in _PLACEMENT if asked.get(name) is not None}
     stated = Placement(**placement).bytes_of("task_memory") or 0
+    # The runner prepares again: a queued job must hold no memory, and must outlast a restart.
+    # It is a few passes over the data, where each resample makes many.
     work, spec = prepare(data, spec)
     # The nodes are shared, so a job may declare more than the estimate, but never less.
     if stated < work.task_bytes:

@@ -2,14 +2,14 @@
 
 from functools import cache
 
-from fastapi import FastAPI, Request, Response
+from fastapi import FastAPI
 from fastapi.exceptions import RequestValidationError
 from starlette.exceptions import HTTPException
 
-from fewrs_ray.core.errors import InputError
 from fewrs_ray.core.version import VERSION
-from fewrs_server.guards import Guards, answer_error
+from fewrs_server.guards import Guards
 from fewrs_server.openapi import describe
+from fewrs_server.refusals import answer_error
 from fewrs_server.routes import datasets, health, jobs, pages
 from fewrs_server.service import Service
 
@@ -23,8 +23,9 @@ def create_app(service: Service) -> FastAPI:
         redoc_url=None,
         redirect_slashes=False,
         generate_unique_id_function=lambda route: route.name,
-        exception_handlers={HTTPException: _refuse, RequestValidationError: _refuse},
     )
+    for refusal in (HTTPException, RequestValidationError):
+        app.add_exception_handler(refusal, answer_error)
     app.state.service = service
     for routes in (datasets, jobs, health, pages):
         app.include_router(routes.router)
@@ -32,9 +33,3 @@ def create_app(service: Service) -> FastAPI:
     app.add_middleware(Guards, token=token)
     app.openapi = cache(lambda: describe(app, needs_token=bool(token)))  # type: ignore[method-assign]
     return app
-
-
-async def _refuse(request: Request, error: Exception) -> Response:
-    if isinstance(error, RequestValidationError):
-        error = InputError(" ".join(f"{e['loc'][-1]}: {e['msg']}." for e in error.errors()))
-    return answer_error(request, error)

@@ -1,4 +1,7 @@
-"""Reads the body of a request, as JSON or as a form whose files stream to disk, within limits."""
+"""Reads the body of a request, as JSON or as a form whose files stream to disk, within limits.
+
+Starlette's own parser bounds no file's size, and spools to nameless files, which would be copied.
+"""
 
 import json
 import re

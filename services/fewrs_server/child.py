@@ -109,9 +109,8 @@ def _exit(status: int) -> NoReturn:
         atexit.unregister(ray.shutdown)
     atexit._run_exitfuncs()
     if status == 0:
-        os.killpg(
-            os.getpid(), signal.SIGKILL
-        )  # With Ray's last helpers, for there may be no supervisor.
+        # With Ray's last helpers, for there may be no supervisor.
+        os.killpg(os.getpid(), signal.SIGKILL)
     os._exit(status)
 
 

@@ -1,18 +1,14 @@
 """The `fewrs-server` command."""
 
-import argparse
 import os
 import re
 import sys
 from pathlib import Path
+from typing import Annotated, Any
 
-from fewrs_ray.core.errors import (
-    InputError,
-    quoted,
-    require_number,
-    require_size,
-    require_whole,
-)
+import typer
+
+from fewrs_ray.core.errors import InputError, quoted, require_number, require_size, require_whole
 from fewrs_ray.core.hosts import is_loopback
 from fewrs_ray.core.version import VERSION
 from fewrs_server.settings import Settings
@@ -21,54 +17,78 @@ from fewrs_server.supervisor import supervise
 _SIZES = ("memory", "max_upload", "max_unpacked", "max_line")
 _COUNTS = ("cpus", "jobs", "queue", "max_resamples")
 
+app = typer.Typer(
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+)
+
 
 def main() -> None:
     try:
-        sys.exit(supervise(_checked(_parser().parse_args())))
+        app(prog_name="fewrs-server")
     except InputError as error:
         print(f"fewrs-server: {error}", file=sys.stderr)
         sys.exit(2)
 
 
-def _parser() -> argparse.ArgumentParser:
-    parser = argparse.ArgumentParser(
-        prog="fewrs-server", description="Serve FewRS tests over HTTP, and run them on Ray."
-    )
-    parser.add_argument("--version", action="version", version=VERSION)
-
-    def option(name: str, shown: str, default: object, about: str, kind: type = str) -> None:
-        about += "" if default is None else f" (default: {default})"
-        parser.add_argument(name, metavar=shown, default=default, help=about, type=kind)
-
-    option("--host", "HOST", "127.0.0.1", "where to listen; any but loopback needs a token")
-    option("--port", "PORT", 8000, "0 picks a free one", int)
-    option("--state", "FOLDER", "fewrs-state", "holds the data sets, jobs and results")
-    option("--token", "TOKEN", None, "the bearer token; better given in FEWRS_TOKEN")
-    option("--data-folder", "FOLDER", None, "clients may name the files under it")
-    option("--address", "RAY_ADDRESS", None, "a Ray cluster to join, in place of an embedded Ray")
-    parser.add_argument(
-        "--wait-for-ray", action="store_true", help="keep trying if that cluster is not up yet"
-    )
-    option("--cpus", "N", None, "the embedded Ray's cores (default: all)", int)
-    option("--memory", "SIZE", None, "what the embedded Ray's tasks may hold at once, such as 16GB")
-    parser.add_argument(
-        "--no-dashboard",
-        dest="dashboard",
-        action="store_false",
-        help="start the embedded Ray without its dashboard",
-    )
-    option("--jobs", "N", 4, "jobs that run at once, besides the lane for small ones", int)
-    option("--queue", "N", 256, "jobs that may wait", int)
-    option("--keep-days", "DAYS", 30, "how long finished jobs and unused data sets stay", float)
-    option("--max-upload", "SIZE", "8GB", "the largest upload")
-    option("--max-unpacked", "SIZE", "16GB", "the most that a compressed file may hold")
-    option("--max-line", "SIZE", "16MB", "the longest line of a text file")
-    option("--max-resamples", "N", 100_000, "the most resamples of one job", int)
-    return parser
+def _option(metavar: str, text: str) -> Any:
+    return typer.Option(metavar=metavar, help=text)
 
 
-def _checked(arguments: argparse.Namespace) -> Settings:
-    given = vars(arguments)
+def _flag(name: str, text: str, **more: Any) -> Any:
+    return typer.Option(name, help=text, show_default=False, **more)
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        print(VERSION)
+        raise typer.Exit
+
+
+@app.command()
+def serve(
+    host: Annotated[str, _option("ADDRESS", "Any but loopback needs a token.")] = "127.0.0.1",
+    port: Annotated[int, _option("N", "0 picks a free one.")] = 8000,
+    state: Annotated[str, _option("FOLDER", "Holds data sets, jobs and results.")] = "fewrs-state",
+    token: Annotated[
+        str | None, _option("SECRET", "The bearer token. Better given in FEWRS_TOKEN.")
+    ] = None,
+    data_folder: Annotated[str | None, _option("FOLDER", "Clients may name its files.")] = None,
+    address: Annotated[
+        str | None, _option("RAY_ADDRESS", "A Ray cluster to join, in place of an embedded Ray.")
+    ] = None,
+    wait_for_ray: Annotated[
+        bool, _flag("--wait-for-ray", "Keep trying if that cluster is not up yet.")
+    ] = False,
+    cpus: Annotated[int | None, _option("N", "The embedded Ray's cores.  [default: all]")] = None,
+    memory: Annotated[
+        str | None, _option("SIZE", "What the embedded Ray's tasks may hold, such as 16GB.")
+    ] = None,
+    no_dashboard: Annotated[
+        bool, _flag("--no-dashboard", "Start the embedded Ray without its dashboard.")
+    ] = False,
+    jobs: Annotated[int, _option("N", "Jobs that run at once, besides small ones.")] = 4,
+    queue: Annotated[int, _option("N", "Jobs that may wait.")] = 256,
+    keep_days: Annotated[
+        float, _option("DAYS", "How long finished jobs and unused data sets stay.")
+    ] = 30,
+    max_upload: Annotated[str, _option("SIZE", "The largest upload.")] = "8GB",
+    max_unpacked: Annotated[str, _option("SIZE", "The most that a packed file holds.")] = "16GB",
+    max_line: Annotated[str, _option("SIZE", "The longest line of a text file.")] = "16MB",
+    max_resamples: Annotated[int, _option("N", "The most resamples of one job.")] = 100_000,
+    version: Annotated[
+        bool, _flag("--version", "Show the version.", callback=_show_version, is_eager=True)
+    ] = False,
+) -> None:
+    """Serve FewRS tests over HTTP, and run them on Ray."""
+    given = locals() | {"dashboard": not no_dashboard}
+    settings = _checked({name: given[name] for name in Settings.__dataclass_fields__})
+    raise typer.Exit(supervise(settings))
+
+
+def _checked(given: dict[str, Any]) -> Settings:
     for name in (*_SIZES, *_COUNTS):
         flag, value = "--" + name.replace("_", "-"), given[name]
         if value is not None:

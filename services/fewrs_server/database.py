@@ -7,9 +7,9 @@ from typing import Any
 
 from fewrs_ray.core.errors import InputError
 
-VERSION = 1
-_SCHEMA = f"""
-BEGIN;
+LAST_NUMBER = 2**63 - 1
+
+_FIRST_SCHEMA = """
 CREATE TABLE datasets (
     number INTEGER PRIMARY KEY AUTOINCREMENT,
     id TEXT NOT NULL UNIQUE,
@@ -48,9 +48,13 @@ CREATE TABLE jobs (
 );
 CREATE INDEX jobs_by_state ON jobs (state);
 CREATE INDEX jobs_by_dataset ON jobs (dataset);
-PRAGMA user_version = {VERSION};
-COMMIT;
 """
+_WITH_SOURCES = """
+ALTER TABLE datasets ADD COLUMN source TEXT;
+ALTER TABLE jobs ADD COLUMN source TEXT;
+"""
+_UPGRADES = (_FIRST_SCHEMA, _WITH_SOURCES)
+"""A file of version n has had the first n. Add to the end, and change none that was released."""
 
 
 class Database:
@@ -61,11 +65,11 @@ class Database:
         try:
             self._writer = _connect(path)
             version = self._writer.execute("PRAGMA user_version").fetchone()[0]
-            if version > VERSION:
+            if version > len(_UPGRADES):
                 raise InputError(f"{path} was written by a newer fewrs-ray. Upgrade to open it.")
             self._writer.execute("PRAGMA journal_mode = WAL")
-            if version == 0:
-                self._writer.executescript(_SCHEMA)
+            for reached, steps in enumerate(_UPGRADES[version:], version + 1):
+                self._writer.executescript(f"BEGIN; {steps} PRAGMA user_version={reached}; COMMIT")
             self._reader = _connect(path)
         except sqlite3.Error as error:
             raise InputError(f"Cannot open {path}: {error}. Choose another --state.") from error
@@ -73,6 +77,15 @@ class Database:
     def read(self, query: str, *values: Any) -> list[sqlite3.Row]:
         with self._reading:
             return self._reader.execute(query, values).fetchall()
+
+    def page(
+        self, table: str, limit: int, cursor: int | None, condition: str = "true", *values: Any
+    ) -> tuple[list[sqlite3.Row], int | None]:
+        """Rows from the newest on, and the cursor of the next page if there is one."""
+        query = f"SELECT * FROM {table} WHERE {condition} AND number < ? ORDER BY number DESC"
+        before = LAST_NUMBER if cursor is None else cursor
+        rows = self.read(f"{query} LIMIT ?", *values, before, limit + 1)
+        return rows[:limit], rows[limit - 1]["number"] if len(rows) > limit else None
 
     def write(self, statement: str, *values: Any, durable: bool = True) -> int:
         """Returns how many rows changed. What is not durable outlasts all but a power cut."""

@@ -12,15 +12,15 @@ from typing import Any, Self
 from fewrs_ray import catalogue
 from fewrs_ray.core.errors import quoted
 from fewrs_ray.core.protocols import Dataset
+from fewrs_ray.report.repeat import Source
 from fewrs_ray.store import files
 from fewrs_ray.store.datasets import load_dataset
 from fewrs_server.database import Database
 from fewrs_server.ingest import Ingested
-from fewrs_server.jobs import LAST_NUMBER
 from fewrs_server.logs import log
 from fewrs_server.problems import Problem
 
-_AS_JSON = ("summary", "notes", "preview")
+_AS_JSON = ("summary", "notes", "preview", "source")
 
 
 @dataclass(frozen=True)
@@ -33,13 +33,19 @@ class StoredDataset:
     summary: dict[str, int]
     notes: list[str]
     preview: dict[str, Any] | None
+    source: Source | None
+    """Of the latest upload that the service itself read, as is the preview."""
     bytes: int
     created: float
     used: float
 
+    @property
+    def latest_name(self) -> str:
+        return self.source["files"][0] if self.source else self.name
+
     @classmethod
     def from_row(cls, row: sqlite3.Row) -> Self:
-        return cls(**dict(row) | {name: json.loads(row[name]) for name in _AS_JSON})
+        return cls(**dict(row) | {name: json.loads(row[name] or "null") for name in _AS_JSON})
 
 
 class Datasets:
@@ -50,11 +56,12 @@ class Datasets:
     def get(self, dataset_id: str) -> StoredDataset:
         if dataset_id.isascii() and (found := self._where("id = ?", dataset_id)):
             return found[0]
-        detail = f"There is no data set {quoted(dataset_id)}. Upload it, and use the id you get."
+        detail = f"There is no data set {quoted(dataset_id)}. It may have expired: upload it."
         raise Problem(404, "unknown-dataset", detail)
 
-    def page(self, limit: int, before: int = LAST_NUMBER) -> list[StoredDataset]:
-        return self._where("number < ? ORDER BY number DESC LIMIT ?", before, limit)
+    def page(self, limit: int, cursor: int | None) -> tuple[list[StoredDataset], int | None]:
+        rows, following = self._database.page("datasets", limit, cursor)
+        return [StoredDataset.from_row(row) for row in rows], following
 
     def unused_since(self, moment: float) -> list[StoredDataset]:
         return self._where("used < ? AND id NOT IN (SELECT dataset FROM jobs)", moment)
@@ -75,6 +82,10 @@ class Datasets:
                 row |= {name: json.dumps(getattr(ingested, name)) for name in _AS_JSON}
                 sizes = {"bytes": path.stat().st_size, "created": time.time(), "used": time.time()}
                 self._database.insert("datasets", row | sizes)
+            elif ingested.source:
+                how = json.dumps(ingested.source), json.dumps(ingested.preview)
+                statement = "UPDATE datasets SET source = ?, preview = ? WHERE id = ?"
+                self._database.write(statement, *how, dataset_id)
             return self.get(dataset_id)
 
     def load(self, stored: StoredDataset) -> Dataset:

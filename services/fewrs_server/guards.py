@@ -1,4 +1,4 @@
-"""What every request passes through: who may ask, how errors look, and what is counted."""
+"""What every request passes through: who may ask, and what is counted."""
 
 import hmac
 import time
@@ -7,15 +7,14 @@ from urllib.parse import urlsplit
 
 from starlette.datastructures import MutableHeaders
 from starlette.requests import Request
-from starlette.responses import RedirectResponse, Response
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from fewrs_ray.core.errors import quoted
 from fewrs_ray.core.hosts import is_loopback
-from fewrs_server.logs import log, log_fault
+from fewrs_server.logs import log
 from fewrs_server.metrics import REQUEST_SECONDS, REQUESTS
-from fewrs_server.problems import Problem, problem_of
-from fewrs_server.rendering import render
+from fewrs_server.problems import Problem
+from fewrs_server.refusals import answer_error
 
 _OPEN_PATHS = ("/healthz", "/readyz", "/login", "/page.css", "/page.js")
 _HEADERS = {
@@ -74,18 +73,6 @@ class Guards:
                 raise Problem(401, "no-token", detail, {"WWW-Authenticate": "Bearer"})
 
 
-def answer_error(request: Request, error: Exception) -> Response:
-    """A problem document; a page only for a browser that was going to show one."""
-    problem = problem_of(error)
-    if problem.status in (500, 507):
-        log_fault("fault in a request", error, path=request.scope["path"])
-    if request.headers.get("sec-fetch-dest") != "document" and not _wants_page(request):
-        return problem.response()
-    if problem.status == 401:
-        return RedirectResponse("/login", 303)
-    return render("problem.html", status=problem.status, problem=problem.to_dict())
-
-
 def login_cookie(token: str) -> tuple[str, str]:
     """Its name and value. Browsers share cookies between ports, so each token has its own name."""
     digest = hmac.new(token.encode(), b"fewrs login", "sha256").hexdigest()
@@ -94,11 +81,6 @@ def login_cookie(token: str) -> tuple[str, str]:
 
 def matches(given: str, secret: str) -> bool:
     return hmac.compare_digest(given.encode(errors="replace"), secret.encode())
-
-
-def _wants_page(request: Request) -> bool:
-    is_api = request.scope["path"].startswith("/v1/")
-    return not is_api and request.headers.get("accept", "").startswith("text/html")
 
 
 def _host_name(host: str) -> str:

@@ -21,16 +21,19 @@ from fewrs_ray import catalogue
 from fewrs_ray.core.errors import InputError
 from fewrs_ray.core.protocols import Dataset
 from fewrs_ray.engines.machine import memory_status
-from fewrs_ray.inspection import inspect_file
+from fewrs_ray.report.repeat import Source
 from fewrs_ray.store.datasets import content_hash, load_dataset, save_dataset
-from fewrs_ray.text.limits import Limits, reading_limits
-from fewrs_server.problems import Problem, problem_of
+from fewrs_ray.text.limits import Limits, reading_limits, require_size
+from fewrs_server import previews
+from fewrs_server.arrow_size import unpacked_size
+from fewrs_server.problems import Problem, Unreadable, problem_of
 
 _MOST_BYTES_READ_IN_PLACE = 1 << 18
-# gzip, bzip2, xz, zip and Parquet; or the Zstandard and LZ4 frames that an Arrow file can hold.
-_PACKED = re.compile(rb"\A(\x1f\x8b|BZh|\xfd7zXZ|PK|PAR1)|\x28\xb5\x2f\xfd|\x04\x22\x4d\x18")
+_MOST_ARROW_BYTES_READ_IN_PLACE = 1 << 25
+"""Checking so many takes less time than starting a process."""
+_PACKED = re.compile(rb"\x1f\x8b|BZh|\xfd7zXZ|PK|PAR1")  # gzip, bzip2, xz, zip and Parquet.
 _MOST_BYTES_PREVIEWED = 1 << 24
-_PREVIEWED_COLUMNS, _PREVIEWED_LETTERS = 40, 60
+"""A preview takes a second pass, which only a small file is worth."""
 
 
 @dataclass(frozen=True)
@@ -50,9 +53,15 @@ class Order:
         return sum(Path(path).stat().st_size for path in self.paths)
 
     @cached_property
+    def arrow_bytes(self) -> int:
+        return unpacked_size(Path(self.paths[0]), self.names[0])
+
+    @cached_property
     def may_be_large(self) -> bool:
+        if self.kind is None:
+            return self.arrow_bytes > _MOST_ARROW_BYTES_READ_IN_PLACE
         return self.size > _MOST_BYTES_READ_IN_PLACE or any(
-            _PACKED.search(Path(path).read_bytes()) for path in self.paths
+            _PACKED.match(Path(path).read_bytes()) for path in self.paths
         )
 
     def in_users_words(self, text: str) -> str:
@@ -67,6 +76,7 @@ class Ingested:
     hash: str
     summary: dict[str, int]
     notes: list[str]
+    source: Source | None
     preview: dict[str, Any] | None
     peak_bytes: int | None = None
     """Of the process that read it, if it had its own."""
@@ -86,6 +96,8 @@ def ingest(order: Order) -> Ingested:
     if reader.returncode:
         raise RuntimeError(f"The reader ended with status {reader.returncode}: {reader.stderr}")
     answer = json.loads(reader.stdout.splitlines()[-1])
+    if "unreadable" in answer:
+        raise Unreadable(answer["unreadable"], answer["preview"])
     if "detail" in answer:
         raise Problem(answer["status"], answer["code"], answer["detail"])
     return Ingested(**answer)
@@ -94,42 +106,37 @@ def ingest(order: Order) -> Ingested:
 def _carry_out(order: Order) -> Ingested:
     try:
         with reading_limits(Limits(order.unpacked_bytes, order.line_bytes)):
-            data, preview = _read(order), _preview(order)
-    except InputError as error:
-        raise InputError(order.in_users_words(str(error))) from None
+            return _convert(order)
     except MemoryError:
         raise _too_large(order) from None
+
+
+def _convert(order: Order) -> Ingested:
+    kind = order.kind
+    is_previewed = order.size <= _MOST_BYTES_PREVIEWED
+    try:
+        data = catalogue.reader(kind)(*order.paths, **order.options) if kind else _load(order)
+    except InputError as error:
+        plain = previews.as_saved(order.paths[0], order.options) if kind and is_previewed else None
+        raise Unreadable(order.in_users_words(str(error)), plain) from None
     notes = [order.in_users_words(note) for note in data.notes]
     object.__setattr__(data, "notes", ())  # The file is shared by every upload of this content.
     save_dataset(data, Path(order.target))
-    return Ingested(data.kind, str(content_hash(data)), data.summary(), notes, preview)
+    return Ingested(
+        kind=data.kind,
+        hash=str(content_hash(data)),
+        summary=data.summary(),
+        notes=notes,
+        source=Source(files=order.names, options=order.options) if kind else None,
+        preview=previews.as_read(kind, order.paths, order.options)
+        if kind and is_previewed
+        else None,
+    )
 
 
-def _read(order: Order) -> Dataset:
-    if order.kind is None:
-        return load_dataset(Path(order.paths[0]), catalogue.dataset_type)
-    return catalogue.reader(order.kind)(*order.paths, **order.options)
-
-
-def _preview(order: Order) -> dict[str, Any] | None:
-    """The file's form and first rows. It takes a second pass, which only a small file is worth."""
-    if order.kind is None or order.size > _MOST_BYTES_PREVIEWED:
-        return None
-    shared: dict[str, Any] = {
-        name: order.options.get(name) for name in ("separator", "header", "encoding", "sheet")
-    }
-    with suppress(InputError):
-        found = inspect_file(order.paths[0], **shared)
-        rows = [found["columns"]] * bool(found["header"] and found["columns"]) + found["first_rows"]
-        return {
-            name: found[name] for name in ("format", "compression", "encoding", "separator")
-        } | {
-            "rows": [
-                [(cell or "")[:_PREVIEWED_LETTERS] for cell in row[:_PREVIEWED_COLUMNS]]
-                for row in rows
-            ]
-        }
-    return None
+def _load(order: Order) -> Dataset:
+    require_size(order.names[0], order.arrow_bytes)
+    return load_dataset(Path(order.paths[0]), catalogue.dataset_type)
 
 
 def _too_large(order: Order) -> Problem:
@@ -150,6 +157,8 @@ def _main() -> None:
     try:
         answer = dataclasses.asdict(_carry_out(Order(**json.load(sys.stdin))))
         answer["peak_bytes"] = _peak_bytes()
+    except Unreadable as refusal:
+        answer = {"unreadable": refusal.detail, "preview": refusal.preview}
     except Exception as error:
         if (problem := problem_of(error)).status == 500:
             raise

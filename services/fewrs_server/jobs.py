@@ -11,16 +11,17 @@ from typing import Any, Literal, Self, get_args
 
 from fewrs_ray.core.errors import quoted
 from fewrs_ray.driver.execute import Progress
+from fewrs_ray.report.repeat import Source
 from fewrs_server.database import Database
 from fewrs_server.logs import log
 from fewrs_server.problems import Problem
 
 State = Literal["queued", "running", "succeeded", "failed", "cancelled"]
 STATES: tuple[State, ...] = get_args(State)
-LAST_NUMBER = 2**63 - 1
 
 _UNFINISHED = "state IN ('queued', 'running')"
 _MOST_CRASHES = 5
+_AS_JSON = ("spec", "placement", "source")
 
 
 @dataclass(frozen=True)
@@ -29,6 +30,8 @@ class Job:
     id: str
     dataset: str
     dataset_name: str
+    source: Source | None
+    """A copy of its data set's, which it may outlast."""
     spec: dict[str, Any]
     placement: dict[str, Any]
     small: bool
@@ -51,7 +54,7 @@ class Job:
 
     @classmethod
     def from_row(cls, row: sqlite3.Row) -> Self:
-        parsed = {name: json.loads(row[name] or "null") for name in ("spec", "placement", "error")}
+        parsed = {name: json.loads(row[name] or "null") for name in (*_AS_JSON, "error")}
         return cls(**dict(row) | parsed)
 
 
@@ -71,9 +74,12 @@ class Jobs:
     def with_key(self, key: str) -> Job | None:
         return next(iter(self._where("key = ?", key)), None)
 
-    def page(self, limit: int, before: int = LAST_NUMBER, state: State | None = None) -> list[Job]:
-        condition = "number < ? AND state = coalesce(?, state) ORDER BY number DESC LIMIT ?"
-        return self._where(condition, before, state, limit)
+    def page(
+        self, limit: int, cursor: int | None, state: State | None = None
+    ) -> tuple[list[Job], int | None]:
+        in_state = "state = coalesce(?, state)"
+        rows, following = self._database.page("jobs", limit, cursor, in_state, state)
+        return [Job.from_row(row) for row in rows], following
 
     def next_in_queue(self, *, small_only: bool) -> Job | None:
         found = self._where("state = 'queued' AND small >= ? ORDER BY number LIMIT 1", small_only)
@@ -89,7 +95,7 @@ class Jobs:
         return bool(self._where(f"dataset = ? AND {_UNFINISHED} LIMIT 1", dataset))
 
     def add(self, **row: Any) -> Job:
-        row |= {name: json.dumps(row[name]) for name in ("spec", "placement")}
+        row |= {name: json.dumps(row[name]) for name in _AS_JSON}
         self._database.insert("jobs", row | {"created": time.time()})
         log("job queued", job=row["id"], dataset=row["dataset"])
         return self.get(row["id"])
@@ -141,7 +147,7 @@ class Jobs:
         for job in self._where("state = 'queued' AND crashes >= ?", _MOST_CRASHES):
             detail = (
                 f"The service died {job.crashes} times under this job, with no progress between. "
-                "It may lack memory: tell its operator. To go on later, submit with `reuse`."
+                "It may lack memory: tell its operator."
             )
             self.finish(job.id, "failed", Problem(500, "run-failed", detail))
         for folder in self._folder.iterdir():

@@ -8,7 +8,7 @@ from fastapi.openapi.utils import get_openapi
 
 from fewrs_ray import catalogue
 from fewrs_ray.spec import Options
-from fewrs_server.options import Option, options_of, reader_options, summary_of, takes_labels
+from fewrs_server.options import ROLES, Option, options_of, reader_options, summary_of, takes_labels
 from fewrs_server.problems import MEDIA_TYPE
 from fewrs_server.views import ProblemView
 
@@ -37,7 +37,7 @@ def describe(app: FastAPI, *, needs_token: bool) -> Schema:
     for unused in ("HTTPValidationError", "ValidationError"):
         schemas.pop(unused, None)
     schemas |= {"ProblemView": ProblemView.model_json_schema(), "Job": _job(), "Upload": _upload()}
-    for role in ("null", "statistic"):
+    for role in ROLES:
         schemas |= _one_of(role.title(), _components(role))
     if needs_token:
         document["components"]["securitySchemes"] = {"token": {"type": "http", "scheme": "bearer"}}

@@ -1,6 +1,7 @@
 """The options of readers, nulls, statistics and tests, read off their signatures.
 
-The OpenAPI document and the page's forms are made from these, so a new option needs no word here.
+The OpenAPI document and the page's forms are made from these. A reader, a null or a statistic
+describes its options in its docstrings, and needs no word here.
 """
 
 import inspect
@@ -20,6 +21,14 @@ from fewrs_ray.inference.plans import METHODS
 from fewrs_ray.inference.scores import ALTERNATIVES, NORMALISATIONS
 from fewrs_ray.spec import STARTS, Options
 
+ROLES = ("null", "statistic")
+
+_LABELS = {
+    "n_resamples": "Resamples",
+    "known_std": "Known sd",
+    "null": "What chance looks like",
+    "statistic": "What to measure",
+}
 _FLAGS = {"true": True, "false": False, "yes": True, "no": False, "1": True, "0": False}
 _CHOICES = {
     "method": METHODS,
@@ -110,8 +119,21 @@ def parse_fields(
     return {name: options[name].parse(texts) for name, texts in fields.items()}
 
 
+def label_of(name: str) -> str:
+    """What the page calls an option."""
+    return _LABELS.get(name) or name.replace("_", " ").capitalize()
+
+
 def summary_of(owner: object) -> str:
     return (inspect.getdoc(owner) or "").partition("\n")[0]
+
+
+def as_typed(value: object) -> str:
+    """What a form's field held to give this value."""
+    if not isinstance(value, list):
+        return str(value)
+    plain = ", ".join(value)
+    return plain if _items(plain) == value else json.dumps(value)
 
 
 def _items(text: str) -> list[str]:

@@ -1,7 +1,6 @@
 """What a job that succeeded gives back."""
 
 import json
-import threading
 from collections.abc import Iterator
 from contextlib import suppress
 from io import BytesIO
@@ -12,14 +11,15 @@ import pyarrow as pa
 
 from fewrs_ray.core.errors import FewrsError
 from fewrs_ray.core.seeds import Role
+from fewrs_ray.report.html import report_html
 from fewrs_ray.store import files
 from fewrs_ray.store.folder import REPORT, RESULT, read_run
 from fewrs_ray.store.resamples import SCHEMA, to_batch
 from fewrs_server.jobs import Jobs
 from fewrs_server.problems import Problem
+from fewrs_server.remedies import for_page
 
 _VALUES_IN_A_BATCH = 1 << 17
-_drawing = threading.Lock()  # Matplotlib is not safe in threads.
 
 
 def folder_of_result(jobs: Jobs, job_id: str) -> Path:
@@ -37,14 +37,12 @@ def read_result(folder: Path) -> dict[str, Any]:
     return result
 
 
-def report(folder: Path) -> bytes:
-    """Drawn when it is first asked for, which most jobs' never is."""
-    from fewrs_ray.report.html import report_html
-
+def report(jobs: Jobs, job_id: str) -> bytes:
+    """Made when it is first asked for, which most jobs' never is."""
+    folder = folder_of_result(jobs, job_id)
     with suppress(FileNotFoundError):
         return (folder / REPORT).read_bytes()
-    with _drawing:
-        page = report_html(read_result(folder))
+    page = report_html(read_result(folder), spell=for_page, source=jobs.get(job_id).source)
     with suppress(FewrsError):
         files.write_text(folder / REPORT, page)
     return page.encode()

@@ -1,14 +1,12 @@
 """Errors as RFC 9457 problem documents, with users' faults kept apart from ours."""
 
 import errno
-import json
 import sqlite3
 from http import HTTPStatus
 from typing import Any
 
 from starlette.exceptions import HTTPException
 from starlette.requests import ClientDisconnect
-from starlette.responses import Response
 
 from fewrs_ray.core.errors import Cancelled, FewrsError, InputError
 
@@ -24,6 +22,7 @@ class Problem(Exception):
         self.status, self.code, self.detail, self.headers = status, code, detail, headers
 
     def to_dict(self) -> dict[str, Any]:
+        """With options named as flags, which `remedies` respells for whoever asks."""
         return {
             "type": "about:blank",
             "title": HTTPStatus(self.status).phrase,
@@ -32,8 +31,13 @@ class Problem(Exception):
             "detail": self.detail,
         }
 
-    def response(self) -> Response:
-        return Response(json.dumps(self.to_dict()), self.status, self.headers, MEDIA_TYPE)
+
+class Unreadable(Problem):
+    """A file that its reader refused, with its first rows if they could be made out."""
+
+    def __init__(self, detail: str, preview: dict[str, Any] | None) -> None:
+        super().__init__(422, "bad-input", detail)
+        self.preview = preview
 
 
 def problem_of(error: BaseException) -> Problem:

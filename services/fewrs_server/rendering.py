@@ -5,7 +5,10 @@ from typing import Any
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from starlette.responses import HTMLResponse
 
+from fewrs_ray.report.wording import what_was_read
 from fewrs_server.logs import timestamp
+from fewrs_server.options import as_typed, label_of
+from fewrs_server.remedies import for_page
 
 _templates = Environment(
     loader=PackageLoader("fewrs_server"),
@@ -14,7 +17,13 @@ _templates = Environment(
     trim_blocks=True,
     lstrip_blocks=True,
 )
-_templates.filters["timestamp"] = timestamp
+_templates.filters |= {
+    "timestamp": timestamp,
+    "label": label_of,
+    "as_typed": as_typed,
+    "for_page": for_page,
+    "in_words": what_was_read,
+}
 
 
 def render(template: str, *, status: int = 200, **content: Any) -> HTMLResponse:

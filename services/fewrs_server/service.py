@@ -56,13 +56,13 @@ class Service:
         fingerprint = hashlib.sha256(json.dumps(body, sort_keys=True).encode()).hexdigest()
         if earlier := self._repeat_or_room(key, fingerprint):
             return earlier
-        admitted, source = self._admit(body)
+        admitted, reused = self._admit(body)
         if self.is_ready:  # Otherwise the job waits, and the same check is its first step.
             admitted.require_a_node()
         job_id, spec = secrets.token_hex(6), admitted.spec.to_dict()
         try:
-            if source:
-                _copy_run(self.jobs.folder(source.id), self.jobs.folder(job_id))
+            if reused:
+                _copy_run(self.jobs.folder(reused.id), self.jobs.folder(job_id))
             with self._admitting:
                 if earlier := self._repeat_or_room(key, fingerprint):
                     return earlier
@@ -70,12 +70,13 @@ class Service:
                 job = self.jobs.add(
                     id=job_id,
                     dataset=admitted.dataset.id,
-                    dataset_name=admitted.dataset.name,
+                    dataset_name=admitted.dataset.latest_name,
+                    source=admitted.dataset.source,
                     spec=spec,
                     placement=admitted.placement,
                     small=admitted.is_small,
-                    reuse=source and source.id,
-                    second_look=bool(source and (source.second_look or spec != source.spec)),
+                    reuse=reused and reused.id,
+                    second_look=bool(reused and (reused.second_look or spec != reused.spec)),
                     key=key,
                     fingerprint=fingerprint,
                     total=admitted.spec.options.plan.n_resamples,
@@ -120,20 +121,20 @@ class Service:
             log_fault("cannot remove what has expired", error)
 
     def _admit(self, body: Mapping[str, Any]) -> tuple[admission.Admitted, Job | None]:
-        asked, source = admission.checked_keys(body), None
+        asked, reused = admission.checked_keys(body), None
         if "reuse" in asked:
-            source = self.jobs.get(asked["reuse"])
-            if source.finished is None:
+            reused = self.jobs.get(asked["reuse"])
+            if reused.finished is None:
                 detail = "The job to reuse has not finished. Wait for it, or cancel it."
                 raise Problem(409, "job-unfinished", detail)
-            asked = admission.inherit(source, _count_stored(self.jobs.folder(source.id)), asked)
+            asked = admission.inherit(reused, _count_stored(self.jobs.folder(reused.id)), asked)
         dataset = self.datasets.get(asked["dataset"])
         spec = admission.spec_of(asked, dataset.kind, self.settings.max_resamples)
         with self._preparing_large if dataset.bytes > _LARGE_DATASET_BYTES else nullcontext():
             admitted = admission.admit(asked, dataset, self.datasets.load(dataset), spec)
-        if source:
-            admission.require_same_resamples(source, admitted)
-        return admitted, source
+        if reused:
+            admission.require_same_resamples(reused, admitted)
+        return admitted, reused
 
     def _repeat_or_room(self, key: str | None, fingerprint: str) -> Job | None:
         """The job that this request already made, if any. Otherwise the queue must have room."""

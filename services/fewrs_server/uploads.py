@@ -31,7 +31,7 @@ async def store_upload(request: Request, service: Service) -> StoredDataset:
     try:
         form = await read_form(request, folder, settings.max_upload)
         order = await to_thread.run_sync(_order, form, settings, folder / "dataset.arrow")
-        lane = _LARGE_LANE if order.may_be_large else _SMALL_LANE
+        lane = _LARGE_LANE if await to_thread.run_sync(lambda: order.may_be_large) else _SMALL_LANE
         return await to_thread.run_sync(_store, order, service, limiter=lane)
     finally:
         await to_thread.run_sync(shutil.rmtree, folder, True)

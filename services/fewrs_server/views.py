@@ -4,6 +4,7 @@ from typing import Any, Self
 
 from pydantic import BaseModel, Field
 
+from fewrs_ray.core.spelling import Spelling
 from fewrs_server.datasets import StoredDataset
 from fewrs_server.jobs import Job, State
 from fewrs_server.logs import timestamp
@@ -61,9 +62,10 @@ class JobView(BaseModel):
     error: ProblemView | None
 
     @classmethod
-    def of(cls, job: Job) -> Self:
+    def of(cls, job: Job, spell: Spelling) -> Self:
         content = dict(vars(job))
         content["progress"] = ProgressView(done=job.done, total=job.total, phase=job.phase)
+        content["error"] = job.error and job.error | {"detail": spell(job.error["detail"])}
         for name in ("created", "started", "finished"):
             content[name] = content[name] and timestamp(content[name])
         return cls(**content)

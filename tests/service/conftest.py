@@ -1,15 +1,20 @@
+import shutil
+
 import pytest
 
 import fewrs_ray as fr
 from tests.servers import serving
-from tests.service.helpers import GRAPH, TOKEN, WITH_PLUGIN, http_for
+from tests.service.helpers import GRAPH, RELEASED, TOKEN, WITH_PLUGIN, http_for
 
 
 @pytest.fixture(scope="package")
 def server(tmp_path_factory):
-    """As a user starts it, with the plug-in installed."""
+    """With the plug-in installed, and upgraded: it takes over what the first release left."""
     folder = tmp_path_factory.mktemp("service")
-    with serving(folder, "--cpus=2", dashboard=True, env=WITH_PLUGIN) as running:
+    shutil.copytree(RELEASED, folder / "state")
+    with serving(
+        folder, "--cpus=2", "--keep-days=100000", dashboard=True, env=WITH_PLUGIN
+    ) as running:
         yield running
 
 

@@ -8,6 +8,8 @@ from tests.servers import wait_until
 
 _PATHS = [str(Path(__file__).with_name("plugin")), os.environ.get("PYTHONPATH")]
 WITH_PLUGIN = {"PYTHONPATH": os.pathsep.join(filter(None, _PATHS))}
+RELEASED = Path(__file__).with_name("released") / "state-1"
+EXAMPLES = Path(__file__).parents[2] / "examples"
 TOKEN = "a-token-for-tests"
 GRAPH = generated_graph(300)
 TEST = {"null": {"name": "polaris"}, "statistic": {"name": "homophily"}}

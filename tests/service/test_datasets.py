@@ -4,6 +4,7 @@ import pytest
 
 import fewrs_ray as fr
 from benchmarks.generated import generated_graph, write_graph
+from fewrs_server.remedies import for_request
 from tests.service.helpers import EDGES, GRAPH, LABELS, TEST, held, refusal, upload
 
 
@@ -52,7 +53,7 @@ def test_a_bad_file_is_refused_in_the_librarys_words(
     (tmp_path / "labels.txt").write_bytes(labels)
     with pytest.raises(fr.InputError) as local:
         fr.read_graph("edges.txt", "labels.txt")
-    assert refusal(upload(http, edges, labels), 422) == str(local.value)
+    assert refusal(upload(http, edges, labels), 422) == for_request(local.value.args[0])
     assert not list((server.state / "uploads").iterdir())
 
 
@@ -96,6 +97,25 @@ def test_a_large_file_is_read_by_another_process_to_the_same_content(server, cli
     from_file = client.upload(edges, kind="graph", labels=labels)
     assert server.events("dataset stored")[-1]["peak_bytes"] > 0
     assert client.upload(fr.read_graph(edges, labels)) == from_file
+
+
+def test_each_caller_is_told_the_remedy_in_its_own_words(http, client, tmp_path):
+    edges, labels = tmp_path / "edges.txt", tmp_path / "labels.txt"
+    edges.write_bytes(EDGES + b"ann stranger\n")
+    labels.write_bytes(LABELS)
+    assert "with `drop_unlabelled=true`." in refusal(upload(http, edges.read_bytes()), 422)
+    with pytest.raises(fr.InputError) as remote:
+        client.upload(edges, kind="graph", labels=labels)
+    with pytest.raises(fr.InputError) as local:
+        fr.read_graph(edges, labels)
+    assert str(remote.value) == str(local.value).replace(f"{tmp_path}/", "")
+
+
+def test_the_page_shows_what_the_reader_read(http):
+    edges, labels = b"from,to\nto,ann\n", b"ann,red\nfrom,blue\nto,blue\n"
+    dataset = upload(http, edges, labels, header="false", label_header="false").json()["id"]
+    page = "".join(http.get(f"/datasets/{dataset}").text.split())
+    assert "<tr><td>from</td><td>to</td><td>blue</td><td>blue</td></tr>" in page
 
 
 def test_a_data_set_stays_while_a_job_needs_it(http, client, gate):

@@ -3,10 +3,13 @@ import os
 import subprocess
 from concurrent.futures import ThreadPoolExecutor
 
+import numpy as np
 import psutil
+import pyarrow as pa
 import pytest
 
 import fewrs_ray as fr
+from fewrs_ray.store.datasets import save_dataset
 from tests.servers import COMMAND, free_port, wait_until
 from tests.service.helpers import (
     EDGES,
@@ -111,6 +114,21 @@ def test_each_limit_is_kept_and_named(strict, guarded):
     assert "allows 500" in refusal(guarded.post("/v1/jobs", json=job | {"alpha": 0.001}), 422)
     words = refusal(guarded.post("/v1/jobs", json=job | {"task_memory": "1GiB"}), 422)
     assert "needs 1.1 GB" in words and "offers 200.0 MB" in words
+    assert "ask the service's operator" in words and "--memory" not in words
+
+
+@pytest.mark.parametrize("codec", ["zstd", "lz4"])
+def test_compressed_arrow_is_held_to_the_limit(guarded, tmp_path, codec):
+    def send(n_edges):
+        save_dataset(GRAPH.with_edges(np.zeros((n_edges, 2), np.int32)), tmp_path / "plain")
+        table, packed = pa.ipc.open_file(tmp_path / "plain").read_all(), pa.BufferOutputStream()
+        options = pa.ipc.IpcWriteOptions(compression=codec)
+        with pa.ipc.new_file(packed, table.schema, options=options) as writer:
+            writer.write_table(table)
+        return guarded.post("/v1/datasets", files={"arrow": packed.getvalue().to_pybytes()})
+
+    assert send(240_000).json()["summary"]["edges"] == 240_000
+    assert "2.0 MB" in refusal(send(260_000), 422)
 
 
 def test_only_files_in_the_data_folder_can_be_named(strict, guarded, http):

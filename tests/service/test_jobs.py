@@ -9,6 +9,7 @@ import numpy as np
 import pytest
 
 import fewrs_ray as fr
+from fewrs_server.remedies import for_request
 from tests.servers import wait_until
 from tests.service.helpers import (
     GRAPH,
@@ -106,7 +107,15 @@ def test_a_bad_job_is_refused_at_once_in_the_librarys_words(http, dataset, chang
     with pytest.raises(fr.InputError) as local:
         locally(**TEST | change)
     response = http.post("/v1/jobs", content=json.dumps({"dataset": dataset, **TEST, **change}))
-    assert refusal(response, 422) == str(local.value)
+    assert refusal(response, 422) == for_request(local.value.args[0])
+
+
+def test_a_failed_job_names_the_requests_field(http, client):
+    test = {"null": "gmmt", "statistic": {"name": "itemsets", "min_count": 1, "budget": 1}}
+    job = client.submit(client.upload(fr.read_transactions([{1, 2, 3}, {2, 3, 4}] * 9)), **test)
+    wait_for_state(client, job, "failed")
+    assert "raise `budget`." in http.get(f"/v1/jobs/{job}").json()["error"]["detail"]
+    assert "raise “Budget”." in http.get(f"/jobs/{job}").text
 
 
 def test_unknown_names_are_refused_with_the_nearest(client, dataset):

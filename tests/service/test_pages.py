@@ -70,17 +70,22 @@ def test_a_refused_form_keeps_its_files_and_a_job_can_be_cancelled(page, server,
     page.get(server.url)
     choose_files(page, tmp_path, EDGES + b"ann stranger\n")
     find(page, "#graph button").click()
-    assert "line 8" in find(page, "#graph [role=alert]:not([hidden])").text
+    refused = find(page, "#graph [role=alert]:not([hidden])").text
+    assert "line 8" in refused and "“Drop unlabelled: yes”" in refused
+    assert f"bob {MARKUP}" in refused, "the file's first rows are not shown"
     assert all("422" in error for error in console_errors(page))
-    find(page, "#graph form summary").click()
-    find(page, "#graph [name=drop_unlabelled]").send_keys("yes")
+    check(page, server)
+    find(page, "#graph .named [name=drop_unlabelled]").send_keys("yes")
     find(page, "#graph button").click()
 
+    page.find_element("link text", "Upload it again").click()
+    assert find(page, "#graph [name=drop_unlabelled]").get_property("value") == "yes"
+    page.back()
     find(page, "[name=statistic][value=held]").click()
     find(page, "[name='statistic.held.gate']").send_keys(str(gate))
     find(page, "button").click()
     wait_for_holding(gate)
-    wait_until(lambda: find(page, "#progress").text == "0 of 59 resamples: observed")
+    wait_until(lambda: find(page, "#progress").text == "0 of 59 resamples: measuring the data")
     check(page, server)
     find(page, "button").click()
     page.find_element("xpath", "//h1[contains(., 'cancelled')]")

@@ -2,7 +2,6 @@
 
 from fastapi import APIRouter, Request, Response
 
-from fewrs_server.jobs import LAST_NUMBER
 from fewrs_server.openapi import body_of
 from fewrs_server.routes import Cursor, Limit, TheService
 from fewrs_server.uploads import store_upload
@@ -22,11 +21,8 @@ async def upload_dataset(request: Request, response: Response, service: TheServi
 @router.get("")
 def list_datasets(service: TheService, limit: Limit = 100, cursor: Cursor = None) -> DatasetPage:
     """The data sets, newest first."""
-    found = service.datasets.page(limit + 1, LAST_NUMBER if cursor is None else cursor)
-    return DatasetPage(
-        datasets=[DatasetView.of(stored) for stored in found[:limit]],
-        next=found[limit - 1].number if len(found) > limit else None,
-    )
+    found, following = service.datasets.page(limit, cursor)
+    return DatasetPage(datasets=[DatasetView.of(stored) for stored in found], next=following)
 
 
 @router.get("/{id}")

@@ -12,14 +12,15 @@ from fastapi import APIRouter, Header, Query, Request, Response
 from fastapi.responses import FileResponse, HTMLResponse, StreamingResponse
 
 from fewrs_ray.core.errors import Cancelled
+from fewrs_ray.core.spelling import Spelling
 from fewrs_ray.report.export import analyses_csv
 from fewrs_ray.store.folder import RESULT
 from fewrs_server import outputs
 from fewrs_server.bodies import read_json
-from fewrs_server.jobs import LAST_NUMBER, State
+from fewrs_server.jobs import State
 from fewrs_server.openapi import answer_of, body_of
 from fewrs_server.problems import Problem
-from fewrs_server.routes import Cursor, Limit, TheService
+from fewrs_server.routes import Cursor, Limit, TheirSpelling, TheService
 from fewrs_server.service import Service
 from fewrs_server.views import JobPage, JobView
 
@@ -39,13 +40,17 @@ _Key = Annotated[
 
 @router.post("/jobs", status_code=202, openapi_extra=body_of("Job"))
 async def submit_job(
-    request: Request, response: Response, service: TheService, idempotency_key: _Key = None
+    request: Request,
+    response: Response,
+    service: TheService,
+    spell: TheirSpelling,
+    idempotency_key: _Key = None,
 ) -> JobView:
     """Queue a test. A full queue answers 429, with Retry-After."""
     body, key = await read_json(request), idempotency_key or None
     job = await to_thread.run_sync(service.submit, body, key, limiter=_SUBMISSIONS)
     response.headers["Location"] = f"/v1/jobs/{job.id}"
-    return JobView.of(job)
+    return JobView.of(job, spell)
 
 
 @router.post("/dry-runs", openapi_extra=body_of("Job"))
@@ -68,29 +73,27 @@ async def dry_run(request: Request, service: TheService) -> dict[str, Any]:
 @router.get("/jobs")
 def list_jobs(
     service: TheService,
+    spell: TheirSpelling,
     state: Annotated[State | None, Query(description="Only the jobs in this state.")] = None,
     limit: Limit = 100,
     cursor: Cursor = None,
 ) -> JobPage:
     """The jobs, newest first."""
-    found = service.jobs.page(limit + 1, LAST_NUMBER if cursor is None else cursor, state)
-    return JobPage(
-        jobs=[JobView.of(job) for job in found[:limit]],
-        next=found[limit - 1].number if len(found) > limit else None,
-    )
+    found, following = service.jobs.page(limit, cursor, state)
+    return JobPage(jobs=[JobView.of(job, spell) for job in found], next=following)
 
 
 @router.get("/jobs/{id}")
-async def get_job(id: str, service: TheService) -> JobView:
+async def get_job(id: str, service: TheService, spell: TheirSpelling) -> JobView:
     """Its state, progress, times and error."""
-    return JobView.of(service.jobs.get(id))
+    return JobView.of(service.jobs.get(id), spell)
 
 
 @router.get("/jobs/{id}/events", **answer_of(_EVENTS))
-async def follow_job(id: str, service: TheService) -> Response:
+async def follow_job(id: str, service: TheService, spell: TheirSpelling) -> Response:
     """Server-sent events: the job as JSON whenever it changes, until it has finished."""
     service.jobs.get(id)
-    return StreamingResponse(_events(service, id), 200, {"X-Accel-Buffering": "no"}, _EVENTS)
+    return StreamingResponse(_events(service, id, spell), 200, {"X-Accel-Buffering": "no"}, _EVENTS)
 
 
 @router.get("/jobs/{id}/result", **answer_of("application/json"))
@@ -121,14 +124,15 @@ def get_resamples(
 @router.get("/jobs/{id}/report", **answer_of("text/html"))
 async def get_report(id: str, service: TheService) -> Response:
     """The self-contained HTML report."""
-    folder = outputs.folder_of_result(service.jobs, id)
-    return HTMLResponse(await to_thread.run_sync(outputs.report, folder, limiter=_REPORTS))
+    return HTMLResponse(
+        await to_thread.run_sync(outputs.report, service.jobs, id, limiter=_REPORTS)
+    )
 
 
 @router.post("/jobs/{id}/cancel")
-def cancel_job(id: str, service: TheService) -> JobView:
+def cancel_job(id: str, service: TheService, spell: TheirSpelling) -> JobView:
     """Stop a job and free its workers. One that has finished stays as it is."""
-    return JobView.of(service.cancel(id))
+    return JobView.of(service.cancel(id), spell)
 
 
 @router.delete("/jobs/{id}", status_code=204)
@@ -137,14 +141,17 @@ def delete_job(id: str, service: TheService) -> None:
     service.jobs.delete(id)
 
 
-async def _events(service: Service, job_id: str) -> AsyncIterator[str]:
+async def _events(service: Service, job_id: str, spell: Spelling) -> AsyncIterator[str]:
     shown, sent_at = None, 0.0
     with suppress(Problem):  # The job was deleted.
         while not service.stopping.is_set():
-            job = JobView.of(service.jobs.get(job_id))
-            if job != shown or time.monotonic() - sent_at > _SECONDS_BETWEEN_SIGNS_OF_LIFE:
-                yield ": alive\n\n" if job == shown else f"data: {job.model_dump_json()}\n\n"
+            job = service.jobs.get(job_id)
+            if job != shown:
+                yield f"data: {JobView.of(job, spell).model_dump_json()}\n\n"
                 shown, sent_at = job, time.monotonic()
+            elif time.monotonic() - sent_at > _SECONDS_BETWEEN_SIGNS_OF_LIFE:
+                yield ": alive\n\n"
+                sent_at = time.monotonic()
             if job.finished:
                 return
             await asyncio.sleep(_SECONDS_BETWEEN_LOOKS)

@@ -9,14 +9,21 @@ from fastapi.responses import RedirectResponse
 from starlette.concurrency import run_in_threadpool
 
 from fewrs_ray import catalogue
+from fewrs_ray.core.protocols import Component, NullModel
 from fewrs_ray.report.reading import Reading
 from fewrs_ray.report.wording import verdict
 from fewrs_ray.spec import Options
 from fewrs_server import outputs
 from fewrs_server.bodies import Form, read_fields
 from fewrs_server.guards import login_cookie, matches
-from fewrs_server.jobs import LAST_NUMBER
-from fewrs_server.options import options_of, parse_fields, reader_options, summary_of, takes_labels
+from fewrs_server.options import (
+    ROLES,
+    options_of,
+    parse_fields,
+    reader_options,
+    summary_of,
+    takes_labels,
+)
 from fewrs_server.problems import Problem
 from fewrs_server.rendering import render
 from fewrs_server.routes import Cursor, TheService
@@ -24,19 +31,20 @@ from fewrs_server.uploads import store_upload
 
 router = APIRouter(include_in_schema=False)
 
-_ROLES = ("null", "statistic")
 _LISTED_JOBS, _LISTED_DATASETS = 20, 10
 
 
 @router.get("/")
-def show_home(service: TheService, cursor: Cursor = None) -> Response:
-    jobs = service.jobs.page(_LISTED_JOBS + 1, cursor or LAST_NUMBER)
+def show_home(service: TheService, cursor: Cursor = None, again: str | None = None) -> Response:
+    """With `again`, the form is filled in as it was for that data set."""
+    jobs, older = service.jobs.page(_LISTED_JOBS, cursor)
     return render(
         "home.html",
         kinds={kind: (takes_labels(kind), reader_options(kind)) for kind in catalogue.KINDS},
-        datasets=service.datasets.page(_LISTED_DATASETS),
-        jobs=jobs[:_LISTED_JOBS],
-        older=jobs[-2].number if len(jobs) > _LISTED_JOBS else None,
+        again=again and service.datasets.get(again),
+        datasets=service.datasets.page(_LISTED_DATASETS, None)[0],
+        jobs=jobs,
+        older=older,
     )
 
 
@@ -50,11 +58,11 @@ def show_dataset(id: str, service: TheService) -> Response:
     dataset = service.datasets.get(id)
     choices = {
         role: {
-            name: (summary_of(component), options_of(component))
+            name: (_about(component), options_of(component))
             for name, component in catalogue.components(role).items()
             if component.kind in (dataset.kind, None)
         }
-        for role in _ROLES
+        for role in ROLES
     }
     return render("dataset.html", dataset=dataset, choices=choices, options=options_of(Options))
 
@@ -110,10 +118,18 @@ def get_script() -> Response:
     return Response(_asset("fewrs_server", "page.js"), media_type="text/javascript")
 
 
+def _about(component: type[Component]) -> str:
+    """A null model is best told by what it keeps."""
+    options = options_of(component).values()
+    if issubclass(component, NullModel) and not any(option.required for option in options):
+        return f"Shuffles the data, and keeps {component().describe()}."
+    return summary_of(component)
+
+
 def _job_body(form: Form) -> dict[str, Any]:
     """The form holds the options of every choice, as `ROLE.NAME.OPTION`."""
     body: dict[str, Any] = {"dataset": form.take("dataset")}
-    for role in _ROLES:
+    for role in ROLES:
         name = form.take(role) or ""
         prefix, component = f"{role}.{name}.", catalogue.components(role).get(name)
         own = {k.removeprefix(prefix): v for k, v in form.fields.items() if k.startswith(prefix)}

@@ -2,6 +2,15 @@
 // uploads and jobs show their progress.
 "use strict";
 
+// Unfolds and marks the fields that a message names.
+function pointOut(form, message) {
+  for (const name of form.querySelectorAll(".fields span")) {
+    const isNamed = ["”", ":"].some((end) => message.includes(`“${name.textContent}${end}`));
+    name.parentElement.classList.toggle("named", isNamed);
+    if (isNamed) name.closest("details")?.setAttribute("open", "");
+  }
+}
+
 for (const form of document.forms) {
   form.addEventListener("submit", (event) => {
     event.preventDefault();
@@ -10,7 +19,8 @@ for (const form of document.forms) {
     );
     const request = new XMLHttpRequest();
     request.open("POST", form.action);
-    request.responseType = "json";
+    request.setRequestHeader("Accept", "text/html");
+    request.responseType = "document";
     request.upload.onprogress = ({ loaded, total }) => {
       status.textContent = loaded < total ? `${Math.floor((100 * loaded) / total)}% sent` : "Working…";
     };
@@ -18,8 +28,11 @@ for (const form of document.forms) {
       button.disabled = false;
       status.textContent = "";
       if (request.status === 200) return location.assign(request.responseURL);
-      alert.textContent = request.response?.detail ?? "The service did not answer. Try again.";
+      const problem = request.response?.getElementById("problem");
+      if (!problem) return status.append("The service did not answer. Try again.");
+      alert.replaceChildren(...problem.childNodes);
       alert.hidden = false;
+      pointOut(form, alert.querySelector(".warnings").textContent);
     };
     button.disabled = alert.hidden = true;
     const content = new FormData(form);
@@ -29,12 +42,13 @@ for (const form of document.forms) {
 
 const bar = document.querySelector("progress[data-job]");
 if (bar) {
+  const words = document.getElementById("progress");
   const events = new EventSource(`/v1/jobs/${bar.dataset.job}/events`);
   events.onmessage = ({ data }) => {
     const { finished, progress } = JSON.parse(data);
     bar.value = progress.done;
-    document.getElementById("progress").textContent =
-      `${progress.done} of ${progress.total} resamples: ${progress.phase}`;
+    const phase = JSON.parse(words.dataset.phases)[progress.phase] ?? progress.phase;
+    words.textContent = `${progress.done} of ${progress.total} resamples: ${phase}`;
     if (finished) {
       events.close();
       location.reload();
