@@ -68,8 +68,14 @@ def test_a_table_on_the_command_line(saved):
 
 
 def test_options_of_two_kinds_are_refused():
-    with pytest.raises(InputError, match="--target is not for graph data"):
-        reading.kind_to_read(None, {"graph": {"labels": "l"}, "table": {"target": "y"}})
+    given = reading.AnyReading(
+        reading.GraphReading(labels="l"),
+        reading.TransactionReading(),
+        reading.TableReading(target="y"),
+        reading.TextReading(),
+    )
+    with pytest.raises(InputError, match="--target is for table data, not graph data"):
+        given.options_for(given.likely_kind())
 
 
 @pytest.mark.parametrize(
