@@ -53,11 +53,7 @@ class Chart:
         self.single, self.threshold = reading.single, reading.threshold
         self.low_is_surprising = reading.low_is_surprising
         self.marks = [
-            Mark(
-                formats.inert(row["name"], _LONGEST_NAME),
-                reading.shown(row["score"]),
-                row["significant"],
-            )
+            Mark(_label(row["name"], reading.noun), reading.shown(row["score"]), row["significant"])
             for row in reading.worth_showing(_MOST_MARKS)
         ]
         null = reading.maxima + ([] if self.threshold is None else [self.threshold])
@@ -103,6 +99,11 @@ class Chart:
         if self.low_is_surprising:
             low, high = panel.low, min(panel.high, self.threshold)
         return (low, high) if low < high else None
+
+
+def _label(name: str, noun: str) -> str:
+    """Bare numbers beside the rows would be taken for an axis."""
+    return formats.inert(f"{noun} {name}" if name.isdecimal() else name, _LONGEST_NAME)
 
 
 def _width(values: list[float]) -> float:
