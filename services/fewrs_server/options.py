@@ -65,10 +65,17 @@ class Option:
         """The JSON type that its text stands for."""
         return str(self.schema.get("anyOf", [self.schema])[0].get("type", "string"))
 
+    @property
+    def _takes_several_texts(self) -> bool:
+        return {"type": "array", "items": {"type": "string"}} in self.schema.get("anyOf", ())
+
     def parse(self, texts: Sequence[str]) -> Any:
         """From the values of a form's field. Whoever takes the option checks its range."""
         if self.type == "array":
             return [item for text in texts for item in _items(text)]
+        if self._takes_several_texts:  # Its taker splits plain text by rules of its own.
+            items = [item for text in texts for item in _json_list(text) or [text]]
+            return items[0] if items == list(texts[:1]) else items
         if len(texts) > 1:
             raise InputError(f"{self.name} is given {len(texts)} times. Give it once.")
         text = texts[0]
@@ -129,7 +136,7 @@ def summary_of(owner: object) -> str:
 
 
 def as_typed(value: object) -> str:
-    """What a form's field held to give this value."""
+    """What a form's field can hold to give this value."""
     if not isinstance(value, list):
         return str(value)
     plain = ", ".join(value)
@@ -138,10 +145,15 @@ def as_typed(value: object) -> str:
 
 def _items(text: str) -> list[str]:
     """A JSON list, or items between commas."""
+    items = _json_list(text)
+    return [item.strip() for item in text.split(",")] if items is None else items
+
+
+def _json_list(text: str) -> list[str] | None:
     with suppress(ValueError, RecursionError):
         if isinstance(items := json.loads(text), list):
             return [str(item) for item in items]
-    return [item.strip() for item in text.split(",")]
+    return None
 
 
 def _description(owner: Callable[..., Any], name: str) -> str:

@@ -64,7 +64,7 @@ def assert_same_test(again, first):
         ),
         (
             "table",
-            {"target": "age", "positive": ">=40", "ignore": ["plan", "2"]},
+            {"target": "region", "positive": ["west", "north"], "ignore": ["plan", "3"]},
             {"null": "permutation", "statistic": {"name": "subgroups", "depth": 1}},
         ),
     ],
