@@ -7,7 +7,7 @@ import subprocess
 import pytest
 
 from tests.cli.command import FEWRS, KARATE, as_json, fewrs
-from tests.engines.records import records_in
+from tests.engines.records import start_times
 from tests.servers import wait_until
 
 SLOW = [*KARATE, "--null", "cm", "--sweeps", "10000", "--seed", "3"]
@@ -16,12 +16,6 @@ SLOW = [*KARATE, "--null", "cm", "--sweeps", "10000", "--seed", "3"]
 @pytest.fixture(scope="module")
 def undisturbed():
     return as_json(*SLOW)["null_maxima"]
-
-
-def start_times(folder):
-    if not (folder / "resamples.arrows").exists():
-        return {}
-    return {record.number: record.started for record in records_in(folder)}
 
 
 def assert_goes_on(folder, undisturbed):

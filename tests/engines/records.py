@@ -8,6 +8,12 @@ def records_in(folder):
     return list(read_run(folder).records[Role.RESAMPLE].values())
 
 
+def start_times(folder):
+    if not (folder / "resamples.arrows").exists():
+        return {}
+    return {record.number: record.started for record in records_in(folder)}
+
+
 def most_declared_at_once(records):
     """The largest total that was declared by resamples running at one moment."""
     return max(

@@ -8,9 +8,9 @@ import pytest
 
 import fewrs_ray as fr
 from fewrs_ray import catalogue
-from fewrs_ray.core.seeds import Role
 from fewrs_ray.store.datasets import content_hash, load_dataset, save_dataset
-from fewrs_ray.store.folder import open_run, read_run
+from fewrs_ray.store.folder import open_run
+from tests.engines.records import start_times
 from tests.small_data import first_ten, random_graph, shuffled, without_provenance
 
 GRAPH = random_graph()
@@ -20,10 +20,6 @@ RELEASED = Path(__file__).with_name("released")
 def run(graph=GRAPH, **options):
     defaults = {"null": fr.Polaris(), "statistic": fr.Homophily(top_nodes=3), "seed": 7}
     return fr.run(graph, **defaults | options)
-
-
-def start_times(folder):
-    return {n: record.started for n, record in read_run(folder).records[Role.RESAMPLE].items()}
 
 
 @pytest.fixture(scope="module")
