@@ -65,6 +65,7 @@ def conclude(ledger: Ledger, options: Options) -> dict[str, Any]:
             "sampler_version": header.sampler_version,
             "versions": header.versions,
             "command": header.command,
+            "scale": _lone_scale(scored),
         },
     }
     found = cautions.about(result, observed, records, values)
@@ -87,6 +88,12 @@ def _analyses(
         **observed.details,
     }
     return [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
+
+
+def _lone_scale(scored: scoring.Scoring) -> dict[str, float] | None:
+    """What turns the scores of one normalised analysis back into its values."""
+    centre, spread = np.asarray(scored.scale.centre), np.asarray(scored.scale.spread)
+    return {"centre": centre.item(), "spread": spread.item()} if centre.shape == (1,) else None
 
 
 def _mixing(

@@ -53,6 +53,17 @@ def test_two_sides_are_compared_as_scores():
     assert "Threshold 3, the highest of those; a score above it" in text
 
 
+@pytest.mark.parametrize(
+    ("alternative", "cutoffs"),
+    [("greater", "above 58"), ("less", "below 0"), ("two-sided", "below -49 or above 58")],
+)
+def test_a_normalised_threshold_is_also_given_as_a_value(alternative, cutoffs):
+    """The holdout is 0 to 9, so two sides are measured from 4.5."""
+    values = [*range(10), *range(59)]
+    result = scripted(99, values, alternative=alternative, normalisation="standard")
+    assert f"significant, which means a value {cutoffs} " in prose(result)
+
+
 def test_a_small_p_that_is_not_significant_is_explained():
     text = prose(scripted(57.5, range(59)))
     assert "Although p = 0.0333 is at most alpha, it is still not significant" in text
