@@ -15,8 +15,9 @@ from fewrs_ray.driver.prepare import prepare_resampler
 from fewrs_ray.driver.redecide import redecide
 from fewrs_ray.driver.rehearse import rehearse
 from fewrs_ray.engines.choice import Placement
+from fewrs_ray.options import Moments, Options
 from fewrs_ray.result import Result
-from fewrs_ray.spec import JobSpec, Moments, Options, as_null, kind_of
+from fewrs_ray.spec import JobSpec, as_null, kind_of
 from fewrs_ray.store.ledger import Ledger
 
 _PLACEMENT_OPTIONS = ("engine", "address", "workers", "memory", "task_memory")

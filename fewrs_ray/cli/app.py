@@ -10,7 +10,7 @@ from typer.core import TyperCommand
 from fewrs_ray.cli import analyses, tools
 from fewrs_ray.cli.groups import with_option_groups
 from fewrs_ray.cli.output import say
-from fewrs_ray.core.errors import FewrsError, InputError, quoted
+from fewrs_ray.core.errors import FewrsError, InputError, quoted, with_flags
 from fewrs_ray.core.version import VERSION
 from fewrs_ray.report.formats import inert
 
@@ -65,7 +65,7 @@ def run() -> None:
     try:
         app(prog_name="fewrs")
     except FewrsError as error:
-        _end(str(error), BAD_INPUT if isinstance(error, InputError) else FAULT)
+        _end(with_flags(error), BAD_INPUT if isinstance(error, InputError) else FAULT)
     except MemoryError:
         _end("This machine ran out of memory. Close other programs, or use a larger one.", FAULT)
     except Exception as error:

@@ -14,9 +14,10 @@ from fewrs_ray.core.protocols import Dataset
 from fewrs_ray.driver.job import with_drawn_seed
 from fewrs_ray.driver.rehearse import rehearse
 from fewrs_ray.engines.choice import Placement
+from fewrs_ray.options import Options
 from fewrs_ray.report.text import dry_run_text
 from fewrs_ray.result import Result
-from fewrs_ray.spec import JobSpec, Options
+from fewrs_ray.spec import JobSpec
 
 
 def run_test(

@@ -9,7 +9,7 @@ from typing import Any
 
 import httpx
 
-from fewrs_ray.core.errors import FewrsError, InputError, quoted
+from fewrs_ray.core.errors import FewrsError, InputError, quoted, require_token
 from fewrs_ray.core.hosts import is_loopback
 
 USER_AGENT = "fewrs-ray"
@@ -24,8 +24,7 @@ class Connection:
     def __init__(self, url: str, token: str | None) -> None:
         self._url = _parsed(url)
         token = token or os.environ.get("FEWRS_TOKEN")
-        if token and not (token.isascii() and token.isprintable() and " " not in token):
-            raise InputError("The token must be ASCII letters, digits or signs, with no space.")
+        require_token(token)
         credentials = {"Authorization": f"Bearer {token}"} if token else {}
         self._http = httpx.Client(
             base_url=self._url,

@@ -13,8 +13,8 @@ from fewrs_ray.client.connection import Connection, error_of
 from fewrs_ray.core.errors import Cancelled, FewrsError
 from fewrs_ray.core.protocols import Dataset
 from fewrs_ray.driver.execute import Progress
+from fewrs_ray.options import Options
 from fewrs_ray.result import Result
-from fewrs_ray.spec import Options
 
 if TYPE_CHECKING:
     import pyarrow as pa

@@ -6,9 +6,14 @@ import re
 from collections.abc import Iterable
 from numbers import Integral, Real
 
+from fewrs_ray.core.spelling import for_python
+
 
 class FewrsError(Exception):
     """A run could not be completed. The message says why and what to do."""
+
+    def __str__(self) -> str:
+        return for_python(with_flags(self))
 
 
 class InputError(FewrsError, ValueError):
@@ -17,6 +22,15 @@ class InputError(FewrsError, ValueError):
 
 class Cancelled(FewrsError):
     """The run was stopped on request."""
+
+
+def with_flags(error: FewrsError) -> str:
+    """The message as it was written. Only Python's own callers see keywords in place of flags."""
+    return Exception.__str__(error)
+
+
+def add_advice(error: FewrsError, advice: str) -> None:
+    error.args = (f"{with_flags(error)} {advice}".rstrip(),)
 
 
 def quoted(text: object, limit: int = 60) -> str:
@@ -77,6 +91,11 @@ def require_number(option: str, value: object, above: float, below: float) -> fl
 def require_flag(option: str, value: object) -> None:
     if not isinstance(value, bool):
         raise InputError(f"{option} must be true or false, not {quoted(value)}.")
+
+
+def require_token(token: str | None) -> None:
+    if token and not re.fullmatch(r"[!-~]+", token):
+        raise InputError("The token must be ASCII letters, digits or signs, with no space.")
 
 
 def require_size(option: str, value: object) -> int:

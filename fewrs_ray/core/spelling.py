@@ -16,7 +16,7 @@ _NAMING_COLUMNS = ("_column", "keep")
 
 _QUOTED = r"""(?<!\w)(?:'(?:[^'\\]|\\.)*'|"(?:[^"\\]|\\.)*")"""
 _NUMBER = r"\d+(?:\.\d+)?(?:e[+-]\d+)?"
-_CHOICE = "baskets|long|one-hot|point|comma|day-first|month-first|none|observed|wy|ray"
+_CHOICE = "baskets|long|one-hot|point|comma|space|day-first|month-first|none|observed|wy|ray"
 _REST_OF_A_FILE_NAME = r"[\w-]|[\w ()-]*[./][^\W\d]"
 _MENTION = re.compile(
     rf"{_QUOTED}"

@@ -9,7 +9,7 @@ from fewrs_ray.core.protocols import Observed
 from fewrs_ray.core.seeds import Role
 from fewrs_ray.driver import scoring
 from fewrs_ray.engines.machine import free_memory
-from fewrs_ray.spec import Options
+from fewrs_ray.options import Options
 from fewrs_ray.store.ledger import Ledger
 
 _COPIES_WHILE_DECIDING = 5

@@ -12,7 +12,7 @@ from fewrs_ray.core.records import Record
 from fewrs_ray.core.seeds import Role
 from fewrs_ray.driver import cautions, scoring
 from fewrs_ray.inference import decisions, mixing, ties
-from fewrs_ray.spec import Options
+from fewrs_ray.options import Options
 from fewrs_ray.store.files import stamp
 from fewrs_ray.store.ledger import Ledger, RunHeader
 

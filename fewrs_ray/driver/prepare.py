@@ -9,7 +9,8 @@ from fewrs_ray.core.protocols import ChainSampler, Dataset, NullModel
 from fewrs_ray.core.seeds import fresh_seed
 from fewrs_ray.core.version import VERSION
 from fewrs_ray.driver.tasks import Resampler, Workload
-from fewrs_ray.spec import JobSpec, Options, kind_of, require_kind
+from fewrs_ray.options import Options
+from fewrs_ray.spec import JobSpec, kind_of, require_kind
 from fewrs_ray.store.datasets import content_hash
 from fewrs_ray.store.ledger import RunHeader
 

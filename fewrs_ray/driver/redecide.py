@@ -9,7 +9,7 @@ from fewrs_ray.core.seeds import Role
 from fewrs_ray.driver.conclude import conclude
 from fewrs_ray.driver.resume import shaping_options
 from fewrs_ray.inference.plans import plan
-from fewrs_ray.spec import Options
+from fewrs_ray.options import Options
 from fewrs_ray.store.ledger import Ledger
 
 SECOND_LOOK = (

@@ -12,7 +12,7 @@ from fewrs_ray.core.seeds import Role
 from fewrs_ray.inference import ties
 from fewrs_ray.inference.decisions import hopeless_prefix
 from fewrs_ray.inference.scores import TAU, Scale, scale_from_holdout, settle_normalisation
-from fewrs_ray.spec import Moments, Options
+from fewrs_ray.options import Moments, Options
 from fewrs_ray.store.ledger import Ledger
 
 

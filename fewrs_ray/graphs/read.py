@@ -8,7 +8,7 @@ from typing import Any
 
 import pyarrow as pa
 
-from fewrs_ray.core.errors import InputError, quoted
+from fewrs_ray.core.errors import InputError, add_advice, quoted
 from fewrs_ray.graphs.data import Graph
 from fewrs_ray.graphs.reading.colours import attach_labels, attach_own_labels, colours_of
 from fewrs_ray.graphs.reading.edge_columns import EndColumns
@@ -115,7 +115,7 @@ def _require_labels(
     if graph.attributes and labels in graph.attributes.names and not Path(labels).is_file():
         raise InputError(
             f"{quoted(labels)} is an attribute of the nodes, not a file. Give it as "
-            "--label-column (label_column in Python), and leave out --labels."
+            "--label-column, and leave out --labels."
         )
     if is_path(source) and Path(source) == Path(labels) and sheet is None and column is None:
         raise InputError(
@@ -132,5 +132,5 @@ def _suspecting_a_swap(graph: Structure) -> Iterator[None]:
     except InputError as error:
         few, many = sorted(map(cells.n_distinct, graph.edges.T))
         if not graph.lists_nodes and many >= len(graph.edges) and few <= many / 2:
-            error.args = (f"{error} The edges look like labels: are the two swapped?",)
+            add_advice(error, "The edges look like labels: are the two swapped?")
         raise

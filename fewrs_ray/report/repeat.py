@@ -10,9 +10,9 @@ from fewrs_ray import catalogue
 from fewrs_ray.core.errors import InputError
 from fewrs_ray.core.spelling import as_flags
 from fewrs_ray.custom import CUSTOM
+from fewrs_ray.options import Options
 from fewrs_ray.report.formats import inert
 from fewrs_ray.report.reading import Reading
-from fewrs_ray.spec import Options
 
 _ROLES = ("null", "statistic")
 _COMMANDS = {

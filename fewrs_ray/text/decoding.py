@@ -113,7 +113,7 @@ def _codec_name(encoding: str) -> str:
         name = None
     if name is None or name in _NOT_FOR_FILES:
         raise InputError(
-            f"Unknown --encoding {quoted(encoding)}. Give one such as utf-8, utf-16 or cp1252."
+            f"Unknown encoding {quoted(encoding)}. Give --encoding such as utf-8, utf-16 or cp1252."
         )
     return "utf-8" if name == "utf-8-sig" else name
 

@@ -9,7 +9,7 @@ from contextlib import ExitStack, contextmanager
 from pathlib import Path, PurePosixPath
 from typing import IO, TYPE_CHECKING, Any
 
-from fewrs_ray.core.errors import InputError, listed
+from fewrs_ray.core.errors import InputError, add_advice, listed
 from fewrs_ray.text.limits import require_size
 from fewrs_ray.text.signatures import compression_of, format_of
 
@@ -153,5 +153,5 @@ def open_file(path: Any) -> Iterator[InputFile]:
         try:
             yield file
         except InputError as error:
-            error.args = (f"{error} {file.flaw}".rstrip(),)
+            add_advice(error, file.flaw)
             raise

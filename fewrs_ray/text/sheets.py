@@ -9,7 +9,7 @@ import numpy as np
 import pyarrow as pa
 
 from fewrs_ray.core.arrays import Ints
-from fewrs_ray.core.errors import quoted, unknown
+from fewrs_ray.core.errors import add_advice, quoted, unknown
 from fewrs_ray.text import cells
 
 _INDEX_NAME = re.compile(
@@ -97,7 +97,7 @@ class Sheet:
         if (index := self.lookup(wanted)) is None:
             error = unknown(f"{option} column", wanted, self.names, self.name)
             if self.header is None and self.lines is not None:
-                error.args = (f"{error} If the first row names the columns, give --header.",)
+                add_advice(error, "If the first row names the columns, give --header.")
             raise error
         return index
 

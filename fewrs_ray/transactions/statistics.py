@@ -26,7 +26,7 @@ class _ItemsetStatistic(Statistic):
     kind: ClassVar[str] = "transactions"
 
     min_support: float | None = None
-    """The share of rows that must hold an itemset, read as the decimal that was typed."""
+    """The share of rows that must hold an itemset, such as 0.02."""
     min_count: int | None = None
     """The same as a number of rows."""
     budget: int = 30_000_000_000
@@ -49,6 +49,7 @@ class _ItemsetStatistic(Statistic):
 
     def _least_rows(self, data: "Transactions") -> int:
         if self.min_count is None:
+            # As the decimal that was typed: in floats, 0.07 * 100 exceeds 7.
             return math.ceil(Fraction(str(self.min_support)) * data.n_rows)
         if self.min_count > data.n_rows:
             raise InputError(
@@ -80,6 +81,7 @@ class FrequentItemsets(_ItemsetStatistic):
     name: ClassVar[str] = "itemsets"
 
     by_size: bool = False
+    """Test the number of each size, from 1 to 10, in place of the total."""
 
     def __post_init__(self) -> None:
         super().__post_init__()

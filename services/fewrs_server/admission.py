@@ -11,7 +11,8 @@ from fewrs_ray.driver import redecide
 from fewrs_ray.driver.prepare import prepare
 from fewrs_ray.engines.base import rounded_request
 from fewrs_ray.engines.choice import Placement
-from fewrs_ray.spec import JobSpec, Options
+from fewrs_ray.options import Options
+from fewrs_ray.spec import JobSpec
 from fewrs_server.datasets import StoredDataset
 from fewrs_server.jobs import Job
 from fewrs_server.options import ROLES

@@ -13,7 +13,7 @@ from typing import NoReturn
 
 import uvicorn
 
-from fewrs_ray.core.errors import InputError
+from fewrs_ray.core.errors import InputError, with_flags
 from fewrs_server.app import create_app
 from fewrs_server.logs import log, log_fault, start_logging
 from fewrs_server.service import Service
@@ -36,7 +36,7 @@ def main() -> NoReturn:
         _serve(service, socket.socket(fileno=orders["listener"]), parent, orders["is_restart"])
         status = 0
     except InputError as error:
-        print(f"fewrs-server: {error}", file=sys.stderr, flush=True)
+        print(f"fewrs-server: {with_flags(error)}", file=sys.stderr, flush=True)
         status = 2
     except Exception as error:
         log_fault("service failed", error)
@@ -89,7 +89,7 @@ def _join_ray(service: Service, *, patiently: bool) -> list[str]:
         except InputError as error:
             if not patiently:
                 raise
-            log("waiting for Ray", reason=str(error))
+            log("waiting for Ray", reason=with_flags(error))
             time.sleep(_SECONDS_BETWEEN_TRIES)
     return []
 

@@ -1,14 +1,21 @@
 """The `fewrs-server` command."""
 
 import os
-import re
 import sys
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
-from fewrs_ray.core.errors import InputError, quoted, require_number, require_size, require_whole
+from fewrs_ray.core.errors import (
+    InputError,
+    quoted,
+    require_number,
+    require_size,
+    require_token,
+    require_whole,
+    with_flags,
+)
 from fewrs_ray.core.hosts import is_loopback
 from fewrs_ray.core.version import VERSION
 from fewrs_server.settings import Settings
@@ -29,7 +36,7 @@ def main() -> None:
     try:
         app(prog_name="fewrs-server")
     except InputError as error:
-        print(f"fewrs-server: {error}", file=sys.stderr)
+        print(f"fewrs-server: {with_flags(error)}", file=sys.stderr)
         sys.exit(2)
 
 
@@ -100,8 +107,7 @@ def _checked(given: dict[str, Any]) -> Settings:
         raise InputError("A cluster sets its own cores and memory. Leave out --cpus and --memory.")
 
     token = given["token"] = given["token"] or os.environ.get("FEWRS_TOKEN") or None
-    if token and not re.fullmatch(r"[!-~]+", token):
-        raise InputError("The token must be ASCII letters, digits or signs, with no space.")
+    require_token(token)
     if not token and not is_loopback(given["host"]):
         raise InputError(
             f"Other machines can reach {quoted(given['host'])}, so the service needs a token. "

@@ -18,7 +18,7 @@ from pathlib import Path
 from typing import Any
 
 from fewrs_ray import catalogue
-from fewrs_ray.core.errors import InputError
+from fewrs_ray.core.errors import InputError, with_flags
 from fewrs_ray.core.protocols import Dataset
 from fewrs_ray.engines.machine import memory_status
 from fewrs_ray.report.repeat import Source
@@ -118,7 +118,7 @@ def _convert(order: Order) -> Ingested:
         data = catalogue.reader(kind)(*order.paths, **order.options) if kind else _load(order)
     except InputError as error:
         plain = previews.as_saved(order.paths[0], order.options) if kind and is_previewed else None
-        raise Unreadable(order.in_users_words(str(error)), plain) from None
+        raise Unreadable(order.in_users_words(with_flags(error)), plain) from None
     notes = [order.in_users_words(note) for note in data.notes]
     object.__setattr__(data, "notes", ())  # The file is shared by every upload of this content.
     save_dataset(data, Path(order.target))

@@ -19,7 +19,9 @@ from fewrs_ray import catalogue
 from fewrs_ray.core.errors import InputError, quoted, unknown
 from fewrs_ray.inference.plans import METHODS
 from fewrs_ray.inference.scores import ALTERNATIVES, NORMALISATIONS
-from fewrs_ray.spec import STARTS, Options
+from fewrs_ray.options import STARTS, Options
+from fewrs_ray.tables.reading.dates import DATE_ORDERS
+from fewrs_ray.transactions.read import LAYOUTS
 
 ROLES = ("null", "statistic")
 
@@ -36,6 +38,7 @@ _CHOICES = {
     "start": STARTS,
     "normalisation": NORMALISATIONS,
 }
+_READERS_CHOICES = {"layout": LAYOUTS, "decimal": ("point", "comma"), "date_order": DATE_ORDERS}
 _ABOUT = {
     "alpha": "The chance of any false discovery that you accept.",
     "seed": "One seed gives one result. If left out, one is drawn and reported.",
@@ -111,7 +114,10 @@ def options_of(owner: Callable[..., Any]) -> dict[str, Option]:
 
 @cache
 def reader_options(kind: str) -> dict[str, Option]:
-    return options_of(catalogue.reader(kind))
+    options = options_of(catalogue.reader(kind))
+    for name in options.keys() & _READERS_CHOICES.keys():
+        options[name].schema["examples"] = list(_READERS_CHOICES[name])
+    return options
 
 
 def takes_labels(kind: str) -> bool:

@@ -8,7 +8,7 @@ from typing import Any
 from starlette.exceptions import HTTPException
 from starlette.requests import ClientDisconnect
 
-from fewrs_ray.core.errors import Cancelled, FewrsError, InputError
+from fewrs_ray.core.errors import Cancelled, FewrsError, InputError, with_flags
 
 MEDIA_TYPE = "application/problem+json"
 _NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
@@ -47,7 +47,7 @@ def problem_of(error: BaseException) -> Problem:
         case _ if is_full_disk(error):
             return Problem(507, "disk-full", "The service's disk is full. Tell its operator.")
         case InputError():
-            return Problem(422, "bad-input", str(error))
+            return Problem(422, "bad-input", with_flags(error))
         case HTTPException():
             code = HTTPStatus(error.status_code).phrase.lower().replace(" ", "-")
             detail = f"{error.detail}. The routes are listed at /docs."
@@ -57,7 +57,7 @@ def problem_of(error: BaseException) -> Problem:
         case Cancelled():
             return unavailable()
         case FewrsError() if not isinstance(error.__cause__, OSError):  # That would name a path.
-            return Problem(500, "run-failed", str(error))
+            return Problem(500, "run-failed", with_flags(error))
     return Problem(500, "fault", "The service met a fault of its own. Its log has the cause.")
 
 

@@ -10,7 +10,7 @@ import pytest
 
 import fewrs_ray as fr
 from fewrs_ray.cli import options, reading
-from fewrs_ray.spec import Options
+from fewrs_ray.options import Options
 from tests.cli.command import BASKETS, CUSTOMERS, EXAMPLES, FEWRS, KARATE, as_json, fewrs
 
 CHURN = [*CUSTOMERS, "--target", "churned", "--positive", "yes"]

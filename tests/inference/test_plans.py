@@ -6,6 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import fewrs_ray as fr
+from tests.refusals import refused
 
 
 def binomial_cdf(count, trials, chance):
@@ -83,5 +84,5 @@ def test_the_power_bound_of_a_higher_rank():
     ],
 )
 def test_refusals(options, words):
-    with pytest.raises(fr.InputError, match=words):
+    with refused(words):
         fr.plan(**options)

@@ -22,6 +22,7 @@ from fewrs_ray.text.files import CHUNK_BYTES
 from fewrs_ray.text.limits import Limits, reading_limits
 from fewrs_ray.transactions.read import read_transactions
 from tests.reading.forms import PACKERS, noted, seeds, workbook, zipped
+from tests.refusals import refused
 
 SMALL = Limits(unpacked_bytes=3_000_000, line_bytes=1000)
 
@@ -29,7 +30,7 @@ SMALL = Limits(unpacked_bytes=3_000_000, line_bytes=1000)
 @pytest.mark.parametrize(("word", "encoding"), [("молоко", "cp1251"), ("牛乳表", "cp932")])
 def test_other_scripts_ask_for_the_encoding(saved, word, encoding):
     path = saved(f"a,b\n{word}\n".encode(encoding))
-    with pytest.raises(InputError, match=r"line 2: .*--encoding"):
+    with refused(r"line 2: .*--encoding"):
         read_transactions(path)
     assert word in read_transactions(path, encoding=encoding).item_names
 
@@ -42,7 +43,7 @@ def test_one_word_is_one_item_however_it_is_stored(saved):
 
 def test_a_line_end_across_two_chunks_counts_once(saved):
     first = b"a " + b"b" * (CHUNK_BYTES - 3) + b"\r\n"
-    with pytest.raises(InputError, match="line 3: an edge needs"):
+    with refused("line 3: an edge needs"):
         read_graph(saved(first + b"c d\r\ne\r\nf g\r\n"))
 
 
@@ -62,31 +63,31 @@ def test_a_line_end_across_two_chunks_counts_once(saved):
     ids=lambda value: value if isinstance(value, str) else "",
 )
 def test_unreadable_files(saved, content, message):
-    with pytest.raises(InputError, match=message):
+    with refused(message):
         read_graph(saved(content))
 
 
 def test_paths_and_options_that_cannot_be_used(saved, tmp_path):
-    with pytest.raises(InputError, match="absent: no such file"):
+    with refused("absent: no such file"):
         read_graph(tmp_path / "absent")
-    with pytest.raises(InputError, match="is a folder"):
+    with refused("is a folder"):
         read_graph(tmp_path)
-    with pytest.raises(InputError, match="--encoding"):
+    with refused("--encoding"):
         read_graph(saved("1 2"), encoding="zlib")
-    with pytest.raises(InputError, match="--separator"):
+    with refused("--separator"):
         read_graph(saved("1 2"), separator="ab")
 
 
 @pytest.mark.parametrize("packing", PACKERS)
 def test_unpacked_size_is_limited(saved, packing):
     path = saved(PACKERS[packing](b"1 2\n" * 800_000))
-    with reading_limits(SMALL), pytest.raises(InputError, match=r"limit of 3\.0 MB"):
+    with reading_limits(SMALL), refused(r"limit of 3\.0 MB"):
         read_graph(path)
 
 
 def test_a_bomb_is_refused_before_it_is_parsed(saved):
     path = saved(gzip.compress(b"1 2\n" * 1_500_000 + b"short\n" + b"1 2\n" * 4_000_000))
-    with reading_limits(Limits(20_000_000)), pytest.raises(InputError, match="limit of 20"):
+    with reading_limits(Limits(20_000_000)), refused("limit of 20"):
         read_graph(path)
 
 
@@ -101,7 +102,7 @@ def test_a_bomb_is_refused_before_it_is_parsed(saved):
     ids=["long", "endless", "open quote", "open tag"],
 )
 def test_line_length_is_limited(saved, content):
-    with reading_limits(SMALL), pytest.raises(InputError, match="line 2: the line is longer"):
+    with reading_limits(SMALL), refused("line 2: the line is longer"):
         read_graph(saved(content))
 
 
@@ -132,7 +133,7 @@ def test_small_files_that_swell_are_refused(saved):
         (entities + b"<graphml>&b;</graphml>", "entities"),
     ]
     for content, message in cases:
-        with reading_limits(SMALL), pytest.raises(InputError, match=message):
+        with reading_limits(SMALL), refused(message):
             inspect_file(saved(content))
 
 

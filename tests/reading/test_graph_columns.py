@@ -5,9 +5,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from fewrs_ray.core.errors import InputError
 from fewrs_ray.graphs.read import read_graph
 from tests.reading.forms import edges_of, labels_of, noted, workbook
+from tests.refusals import refused
 
 PAIRS = [(node, (node + step) % 12) for node in range(12) for step in (1, 3)]
 EDGES = sorted(tuple(sorted(map(str, pair))) for pair in PAIRS)
@@ -26,7 +26,7 @@ def test_a_row_index_does_not_name_the_nodes(saved, index):
 
 
 def test_a_row_index_does_not_hide_a_node_with_no_label(saved):
-    with pytest.raises(InputError, match="node '3' has no label"):
+    with refused("node '3' has no label"):
         read_graph(PAIRS, saved(MEMBERS.replace("3", "33").to_csv()))
 
 
@@ -62,7 +62,7 @@ def test_a_matrix_may_order_its_columns_otherwise(saved):
 
 
 def test_a_grid_that_is_not_square_is_no_edge_list(saved):
-    with pytest.raises(InputError, match=r"not a square.*--source-column"):
+    with refused(r"not a square.*--source-column"):
         read_graph(saved(pd.DataFrame(MATRIX[:, :8]).to_csv(index=False)))
 
 
@@ -91,7 +91,7 @@ def test_the_header_of_pandas_above_tabs_or_spaces(saved, separator):
 
 
 def test_a_refusal_names_a_formula_that_was_never_calculated(saved):
-    with pytest.raises(InputError, match=r"needs two nodes.*Formulas.*B2"):
+    with refused(r"needs two nodes.*Formulas.*B2"):
         read_graph(saved(workbook(edges=[["from", "to"], ["a", "=1+1"]])))
 
 
@@ -102,7 +102,7 @@ def test_a_column_that_numbers_the_edges_is_no_end(saved, name):
 
 def test_a_doubt_about_the_ends_is_named(saved):
     assert noted(read_graph(saved(FRAME.to_csv(header=False))), "first column counts the rows")
-    with pytest.raises(InputError, match=r"'year' and 'a'.*--source-column") as refusal:
+    with refused(r"'year' and 'a'.*--source-column") as refusal:
         read_graph(FRAME.assign(year=2020)[["year", "a", "b"]], LABELS)
     assert "--drop-unlabelled" not in str(refusal.value)
 
@@ -122,36 +122,36 @@ def test_edges_and_labels_in_one_workbook(saved):
     path = saved(workbook(edges=[["from", "to"], *PAIRS], nodes=[["id", "team"], *LABELS.items()]))
     assert labels_of(read_graph(path, label_sheet="nodes")) == LABELS
     assert labels_of(read_graph(PAIRS, path, label_sheet="nodes")) == LABELS
-    with pytest.raises(InputError, match="--label-sheet"):
+    with refused("--label-sheet"):
         read_graph(path, path)
-    with pytest.raises(InputError, match="unknown --label-sheet 'node'"):
+    with refused("unknown --label-sheet 'node'"):
         read_graph(path, label_sheet="node")
 
 
 @pytest.mark.parametrize("option", ["sheet", "label_sheet"])
 def test_a_text_file_has_no_sheets(saved, option):
-    with pytest.raises(InputError, match=f"not an Excel.*--{option.replace('_', '-')}"):
+    with refused(f"not an Excel.*--{option.replace('_', '-')}"):
         read_graph(saved("0 1\n"), saved("0 a\n1 b\n", "labels"), **{option: "nodes"})
 
 
 def test_swapped_files_are_suggested(saved):
     edges, labels = saved(FRAME.to_csv(index=False)), saved(MEMBERS.to_csv(index=False), "labels")
-    with pytest.raises(InputError, match="swapped"):
+    with refused("swapped"):
         read_graph(labels, edges)
 
 
 def test_labels_numbered_from_another_start():
-    with pytest.raises(InputError, match="from 0 and the labels from 1"):
+    with refused("from 0 and the labels from 1"):
         read_graph(PAIRS, dict(enumerate(LABELS.values(), 1)))
 
 
 def test_one_other_node_with_no_label():
-    with pytest.raises(InputError, match="nor has one other"):
+    with refused("nor has one other"):
         read_graph(PAIRS, dict.fromkeys(range(10), "red"))
 
 
 def test_an_attribute_given_as_labels():
-    with pytest.raises(InputError, match="label_column"):
+    with refused("label_column"):
         read_graph(nx.karate_club_graph(), "club")
 
 
@@ -170,5 +170,5 @@ def test_empty_cells_do_not_hide_the_header_of_labels(saved, labels):
 
 
 def test_an_empty_column_of_labels_is_named(saved):
-    with pytest.raises(InputError, match="column 'class' is empty"):
+    with refused("column 'class' is empty"):
         read_graph([(0, 1)], saved("node,class\n0,\n1,\n"))

@@ -10,6 +10,7 @@ from scipy import sparse
 from fewrs_ray.core.errors import InputError
 from fewrs_ray.graphs.read import read_graph
 from tests.reading.forms import edges_of, labels_of, noted, workbook
+from tests.refusals import refused
 
 PAIRS = [(0, 1), (0, 2), (1, 2), (2, 3)]
 EDGES = [(str(u), str(v)) for u, v in PAIRS]
@@ -156,7 +157,7 @@ def test_names_that_turn_to_text_in_a_later_block(saved):
         "x",
         "5",
     ]
-    with pytest.raises(InputError, match="line 150000: node '150000' has no label"):
+    with refused("line 150000: node '150000' has no label"):
         read_graph(saved(lines), dict.fromkeys(range(150_000), "a"))
 
 
@@ -244,7 +245,7 @@ BANNER = "%%MatrixMarket matrix coordinate pattern symmetric\n"
     ],
 )
 def test_refusals(saved, edges, labels, message):
-    with pytest.raises(InputError, match=message):
+    with refused(message):
         read_graph(saved(edges), labels and saved(labels, "labels"))
 
 
@@ -257,5 +258,5 @@ def test_unusable_objects(source):
 
 
 def test_a_wrong_attribute_names_the_nearest():
-    with pytest.raises(InputError, match="Did you mean 'club'"):
+    with refused("Did you mean 'club'"):
         read_graph(nx.karate_club_graph(), label_column="clubs")

@@ -9,9 +9,9 @@ import pytest
 
 from fewrs_ray import catalogue
 from fewrs_ray.cli import reading
-from fewrs_ray.core.errors import InputError
 from fewrs_ray.inspection import inspect_data, inspect_file
 from fewrs_ray.report.inspection import reading_text
+from tests.refusals import refused
 
 
 def test_a_graph_is_shown_as_its_labels_settle_it(saved):
@@ -74,7 +74,7 @@ def test_options_of_two_kinds_are_refused():
         reading.TableReading(target="y"),
         reading.TextReading(),
     )
-    with pytest.raises(InputError, match="--target is for table data, not graph data"):
+    with refused("--target is for table data, not graph data"):
         given.options_for(given.likely_kind())
 
 

@@ -3,9 +3,9 @@
 import pandas as pd
 import pytest
 
-from fewrs_ray.core.errors import InputError
 from fewrs_ray.tables.read import read_table
 from tests.reading.forms import noted, workbook
+from tests.refusals import refused
 
 
 def with_column(values, **options):
@@ -19,7 +19,7 @@ def with_target(values, **options):
 
 def test_points_that_may_mark_thousands(saved):
     path = saved("x;y\n441;0\n3.297;1\n")
-    with pytest.raises(InputError, match=r"line 3: '3.297'.*--decimal"):
+    with refused(r"line 3: '3.297'.*--decimal"):
         read_table(path, target="y")
     assert read_table(path, target="y", decimal="comma").columns["x"].to_pylist() == [441, 3297]
     assert noted(read_table(saved("x,y\n441,0\n3.297,1\n"), target="y"), "--decimal comma")
@@ -74,7 +74,7 @@ def test_a_third_outcome_is_named_and_can_be_left_out():
     values = ["Yes", "No", "unknown", "No"]
     assert noted(with_target(values, positive="Yes"), "'No', 'unknown' all count as no")
     assert with_target(values, missing=["unknown"]).target.tolist() == [1, 0, 0]
-    with pytest.raises(InputError, match="--positive"):
+    with refused("--positive"):
         with_target(values)
 
 

@@ -6,10 +6,10 @@ import polars as pl
 import pyarrow as pa
 import pytest
 
-from fewrs_ray.core.errors import InputError
 from fewrs_ray.tables.data import Table
 from fewrs_ray.tables.read import read_table
 from tests.reading.forms import noted, workbook
+from tests.refusals import refused
 
 BODY = "m,1.5,1\nf,2.5,0\nf,,0\nm,4,1\n"
 CLEAN = "sex,mass,y\n" + BODY
@@ -119,7 +119,7 @@ def test_values(saved, values, expected):
     ],
 )
 def test_ambiguous_values_ask_for_an_option(saved, values, option, readings):
-    with pytest.raises(InputError, match=f"line 2.*{values[0]}.*--{option.replace('_', '-')}"):
+    with refused(f"line 2.*{values[0]}.*--{option.replace('_', '-')}"):
         column_read(saved, values)
     for choice, expected in readings.items():
         assert column_read(saved, values, **{option: choice}).columns["x"][0].as_py() == expected
@@ -204,7 +204,7 @@ def test_worksheets(saved):
     ],
 )
 def test_refusals(saved, content, options, message):
-    with pytest.raises(InputError, match=message):
+    with refused(message):
         read_table(saved(content), **options)
 
 

@@ -3,9 +3,9 @@
 import pandas as pd
 import pytest
 
-from fewrs_ray.core.errors import InputError
 from fewrs_ray.transactions.read import read_transactions
 from tests.reading.forms import baskets_of, noted
+from tests.refusals import refused
 
 LISTS = [["tea", "jam", "oat"], ["tea"], ["jam", "rye"], ["oat", "tea"], ["rye"]] * 4
 BASKETS = [set(basket) for basket in LISTS]
@@ -32,7 +32,7 @@ def test_totals_are_left_out(saved, frame):
 
 def test_a_measurement_among_items(saved):
     path = saved(ONE_HOT.assign(age=range(30, 50)).to_csv())
-    with pytest.raises(InputError, match=r"'age'.*--ignore"):
+    with refused(r"'age'.*--ignore"):
         read_transactions(path)
     assert baskets_of(read_transactions(path, ignore=["age"])) == BASKETS
     assert noted(read_transactions(path, layout="one-hot"), "may be measurements: 'age'")
@@ -70,14 +70,14 @@ def test_long_form_in_memory(source):
 
 
 def test_records_with_more_columns_are_no_baskets():
-    with pytest.raises(InputError, match="--transaction-column"):
+    with refused("--transaction-column"):
         read_transactions(LONG.assign(quantity=1).to_numpy().tolist())
 
 
 @pytest.mark.parametrize("frame", [BY_NAME, LONG[["product", "order_id"]]])
 def test_two_kinds_of_names_ask_for_the_layout(saved, frame):
     for source in (saved(frame.to_csv(index=False, header=False)), frame.to_numpy().tolist()):
-        with pytest.raises(InputError, match="--layout long or --layout baskets"):
+        with refused("--layout long or --layout baskets"):
             read_transactions(source)
         assert baskets_of(read_transactions(source, layout="long")) == BASKETS
 
@@ -93,7 +93,7 @@ def test_a_line_number_is_no_item(step):
     assert baskets_of(read_transactions(frame)) == BASKETS
     frame = frame.rename(columns={"product": "what"})
     assert baskets_of(read_transactions(frame)) == BASKETS
-    with pytest.raises(InputError, match="--item-column"):
+    with refused("--item-column"):
         read_transactions(frame.assign(brand=frame.what + " co"))
 
 
@@ -101,7 +101,7 @@ def test_several_columns_may_name_a_transaction(saved):
     days = [f"0{1 + number % 2}-01-2020" for number in LONG.order_id]
     columns = {"Member": LONG.order_id // 2, "Date": days, "itemDescription": LONG["product"]}
     path = saved(pd.DataFrame(columns).to_csv(index=False))
-    with pytest.raises(InputError, match=r"one item a row.*--transaction-column.*'Member,Date'"):
+    with refused(r"one item a row.*--transaction-column.*'Member,Date'"):
         read_transactions(path)
     assert baskets_of(read_transactions(path, transaction_column="Member,Date")) == BASKETS
     assert read_transactions(path, transaction_column="Member").n_rows == 10
@@ -127,7 +127,7 @@ def test_dummies_of_long_form_are_merged(saved, long, kind):
 
 def test_dummies_are_merged_only_by_what_names_a_transaction(saved):
     frame = pd.get_dummies(LONG["product"]).assign(age=[30, 41, 52] * 12)
-    with pytest.raises(InputError, match="'age'"):
+    with refused("'age'"):
         read_transactions(frame)
     path = saved(frame.to_csv(index=False))
     assert read_transactions(path, transaction_column="age").n_rows == 3

@@ -10,6 +10,7 @@ from scipy import sparse
 from fewrs_ray.core.errors import InputError
 from fewrs_ray.transactions.read import read_transactions
 from tests.reading.forms import baskets_of, noted, workbook
+from tests.refusals import refused
 
 LISTS = [["tea", "jam", "oat"], ["tea"], ["jam"], ["oat", "tea"]]
 BASKETS = [set(basket) for basket in LISTS]
@@ -184,7 +185,7 @@ def test_memory_follows_the_ones(saved):
 
 def test_options_settle_two_columns_of_numbers(saved):
     path = saved("".join(f"{n // 2},{100 + n % 7}\n" for n in range(40)))
-    with pytest.raises(InputError, match="--layout long or --layout baskets"):
+    with refused("--layout long or --layout baskets"):
         read_transactions(path)
     assert read_transactions(path, layout="long").n_rows == 20
     assert read_transactions(path, layout="baskets").n_rows == 40
@@ -192,7 +193,7 @@ def test_options_settle_two_columns_of_numbers(saved):
 
 def test_a_column_that_is_no_item_is_named_and_can_be_ignored(saved):
     path = saved("tea,jam,oat,shop\n1,1,1,North\n1,0,0,South\n0,1,0,North\n1,0,1,North\n")
-    with pytest.raises(InputError, match=r"line 2: 'North' in column 'shop'.*--ignore"):
+    with refused(r"line 2: 'North' in column 'shop'.*--ignore"):
         read_transactions(path)
     assert baskets_of(read_transactions(path, ignore=["shop"])) == BASKETS
 
@@ -226,7 +227,7 @@ def test_named_columns(saved):
     ],
 )
 def test_refusals(saved, content, options, message):
-    with pytest.raises(InputError, match=message):
+    with refused(message):
         read_transactions(saved(content), **options)
 
 

@@ -107,3 +107,8 @@ def test_each_front_end_has_its_spelling(flags, python, request_, page):
 def test_users_text_stays(spell, users_text):
     assert spell(f"{users_text}: give --top.") == f"{users_text}: give {spell('--top')}."
     assert spell(f"In {users_text}, see") == f"In {users_text}, see"
+
+
+def test_python_gets_an_error_in_keywords():
+    with pytest.raises(fr.InputError, match="Leave out sweeps="):
+        fr.run([1, 2], null=lambda data, rng: data, statistic=sum, sweeps=2)

@@ -7,12 +7,13 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from fewrs_ray.core.errors import Cancelled, InputError
+from fewrs_ray.core.errors import Cancelled
 from fewrs_ray.core.protocols import no_tick
 from fewrs_ray.transactions.mining.layout import frequent_items
 from fewrs_ray.transactions.mining.miner import Miner
 from fewrs_ray.transactions.nulls import GMMT
 from fewrs_ray.transactions.statistics import EachItemset, FrequentItemsets
+from tests.refusals import refused
 from tests.transactions import naive
 from tests.transactions.naive import as_matrix, baskets, from_matrix, from_rows
 
@@ -94,7 +95,7 @@ class TestHugeCounts:
         ],
     )
     def test_are_refused_beyond_it(self, empty_rows, rows, by_size):
-        with pytest.raises(InputError, match=r"More than 2\^53 itemsets"):
+        with refused(r"More than 2\^53 itemsets"):
             counts(from_rows(rows + [[]] * empty_rows), min_count=1, by_size=by_size)
 
 
@@ -104,7 +105,7 @@ def hopeless():
 
 
 def test_the_budget_suggests_a_higher_support(hopeless):
-    with pytest.raises(InputError, match=r"budget of 1,000,000 steps.*--min-count 40 .*--budget"):
+    with refused(r"budget of 1,000,000 steps.*--min-count 40 .*--budget"):
         counts(hopeless, min_count=20, budget=10**6)
 
 
@@ -130,7 +131,7 @@ def test_no_frequent_item_is_noted():
 class TestOptions:
     @pytest.mark.parametrize("support", [50, 0, -0.1, 1.01, math.nan, math.inf, "0.1", True])
     def test_a_support_is_a_share(self, statistic, support):
-        with pytest.raises(InputError, match=r"above 0 and at most 1.*--min-count"):
+        with refused(r"above 0 and at most 1.*--min-count"):
             statistic(min_support=support)
 
     @pytest.mark.parametrize(
@@ -145,5 +146,5 @@ class TestOptions:
         ],
     )
     def test_others_are_refused_by_name(self, statistic, options, message):
-        with pytest.raises(InputError, match=message):
+        with refused(message):
             statistic(**options).prepare(baskets("a / b / c"), GMMT(), "greater")

@@ -10,9 +10,9 @@ from starlette.concurrency import run_in_threadpool
 
 from fewrs_ray import catalogue
 from fewrs_ray.core.protocols import Component, NullModel
+from fewrs_ray.options import Options
 from fewrs_ray.report.reading import Reading
 from fewrs_ray.report.wording import verdict
-from fewrs_ray.spec import Options
 from fewrs_server import outputs
 from fewrs_server.bodies import Form, read_fields
 from fewrs_server.guards import login_cookie, matches
