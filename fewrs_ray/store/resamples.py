@@ -1,8 +1,9 @@
 """The append-only Arrow stream that holds a run's resamples."""
 
+import json
 import os
 import zlib
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 import numpy as np
@@ -53,7 +54,7 @@ def read_records(path: Path) -> tuple[list[Record], int]:
             for batch, metadata in reader.iter_batches_with_custom_metadata():
                 batch.validate(full=True)
                 arrived = _from_batch(batch)
-                if metadata is None or metadata.get(b"crc32") != _checksum(arrived):
+                if not _is_sound(arrived, dict(metadata or {})):
                     break
                 records += arrived
                 sound_bytes = file.tell()
@@ -73,10 +74,9 @@ class Appender:
         _, self.sound_bytes = read_records(path)
 
     def append(self, records: Sequence[Record]) -> None:
-        sink = pa.BufferOutputStream()
-        pa.ipc.new_stream(sink, SCHEMA).write_batch(
-            to_batch(records), custom_metadata={b"crc32": _checksum(records)}
-        )
+        sink, batch = pa.BufferOutputStream(), to_batch(records)
+        checksums = _checksums(_from_batch(batch))
+        pa.ipc.new_stream(sink, SCHEMA).write_batch(batch, custom_metadata=checksums)
         message = sink.getvalue()[SCHEMA.serialize().size :]
         with files.writing(self.path), self.path.open("r+b") as file:
             file.truncate(self.sound_bytes)
@@ -87,13 +87,21 @@ class Appender:
         self.sound_bytes += message.size
 
 
-def _checksum(records: Sequence[Record]) -> bytes:
+def _checksums(records: Sequence[Record]) -> dict[bytes, bytes]:
     """After a power cut a file can have its full length and zeros for content."""
-    checksum = 0
-    for record in records:
-        checksum = zlib.crc32(b"%d %d " % (record.role, record.number), checksum)
-        checksum = zlib.crc32(record.values.tobytes(), checksum)
-    return b"%d" % checksum
+    of_values = of_rest = 0
+    for role, number, values, halfway, *scalars in records:
+        of_values = zlib.crc32(b"%d %d " % (role, number) + values.tobytes(), of_values)
+        of_rest = zlib.crc32(b"" if halfway is None else halfway.tobytes(), of_rest)
+        of_rest = zlib.crc32(json.dumps(scalars).encode(), of_rest)
+    return {b"crc32": b"%d" % of_values, b"crc32_rest": b"%d" % of_rest}
+
+
+def _is_sound(records: Sequence[Record], stored: Mapping[bytes, bytes]) -> bool:
+    """Only the checksum of the values is in every file of this version."""
+    return b"crc32" in stored and all(
+        stored.get(key, checksum) == checksum for key, checksum in _checksums(records).items()
+    )
 
 
 def _lists(rows: Sequence[Floats | None]) -> pa.Array:

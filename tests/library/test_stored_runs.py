@@ -8,8 +8,11 @@ import pytest
 
 import fewrs_ray as fr
 from fewrs_ray import catalogue
+from fewrs_ray.core.records import Record
+from fewrs_ray.core.seeds import Role
 from fewrs_ray.store.datasets import content_hash, load_dataset, save_dataset
 from fewrs_ray.store.folder import open_run
+from fewrs_ray.store.resamples import Appender, read_records, to_batch
 from tests.engines.records import start_times
 from tests.small_data import first_ten, random_graph, shuffled, without_provenance
 
@@ -139,6 +142,21 @@ def test_a_torn_last_write_is_drawn_again(folder, cut, zeroed):
     path.write_bytes(whole[:-cut] + bytes(cut if zeroed else 0))
     assert without_provenance(run(out=folder)) == without_provenance(run())
     assert pa.ipc.open_stream(path).read_all().num_rows == 69
+
+
+def test_zeros_anywhere_in_the_last_write_never_change_a_record(tmp_path):
+    path, values = tmp_path / "resamples.arrows", np.array([0.3, 0.7])
+    record = Record(Role.RESAMPLE, 0, values, values / 3, 41, 1.1, 2.2, "node", 300, 200)
+    batch = [record._replace(number=number) for number in range(3)]
+    appender = Appender(path)
+    empty = appender.sound_bytes
+    appender.append(batch)
+    whole = path.read_bytes()
+    assert to_batch(read_records(path)[0]) == to_batch(batch)
+    for cut in range(1, len(whole) - empty):
+        path.write_bytes(whole[:-cut] + bytes(cut))
+        records, _ = read_records(path)
+        assert not records or to_batch(records) == to_batch(batch)
 
 
 def test_two_runs_cannot_share_a_folder(folder):
