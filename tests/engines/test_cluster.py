@@ -138,9 +138,14 @@ def printed_by(program):
 def test_through_ray_client(cluster, tmp_path):
     port = cluster.head_node._ray_params.ray_client_server_port
     connect = f"import ray; ray.init('ray://127.0.0.1:{port}');"
-    remote = printed_by(connect + OWN_FUNCTIONS.format(f"out={str(tmp_path)!r}"))
+    command = [sys.executable, "-c", connect + OWN_FUNCTIONS.format(f"out={str(tmp_path)!r}")]
+    for _ in range(3):  # Ray's proxy sometimes dies while it forks: ray-project/ray#63202.
+        remote = subprocess.run(command, capture_output=True, text=True, timeout=200, check=False)
+        if "Starting Ray client server failed" not in remote.stderr:
+            break
+    assert remote.returncode == 0, remote.stderr
     assert "local" not in {record.node for record in records_in(tmp_path)}
-    assert remote == printed_by(OWN_FUNCTIONS.format("engine='threads'"))
+    assert remote.stdout == printed_by(OWN_FUNCTIONS.format("engine='threads'"))
 
 
 def test_as_a_ray_job(cluster, tmp_path):
