@@ -40,6 +40,7 @@ def inspect_file(
     rows: int = 5,
     separator: str | None = None,
     header: bool | None = None,
+    skip_lines: int = 0,
     encoding: str | None = None,
     sheet: str | None = None,
 ) -> dict[str, Any]:
@@ -51,7 +52,9 @@ def inspect_file(
     and `node_attributes`.
     """
     require_whole("--rows", rows, 0)
-    options = Options(separator=separator, header=header, encoding=encoding, sheet=sheet)
+    options = Options(
+        separator=separator, header=header, encoding=encoding, sheet=sheet, skip_lines=skip_lines
+    )
     notes: list[str] = []
     with open_file(path) as file:
         found: dict[str, Any] = {"file": file.name, "format": file.format}

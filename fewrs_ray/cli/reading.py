@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Annotated, Any
 
 from fewrs_ray.cli.groups import OptionGroup
-from fewrs_ray.cli.options import flag, option
+from fewrs_ray.cli.options import flag, option, whole
 from fewrs_ray.core.errors import InputError, require_choice
 
 Ignored = Annotated[list[str] | None, option("COLUMNS", "Leave out: names, numbers, or 52-56.")]
@@ -20,6 +20,7 @@ class TextReading(OptionGroup):
     header: Annotated[
         bool | None, flag("--header/--no-header", "Whether row 1 names the columns. [detected]")
     ] = None
+    skip_lines: Annotated[int | None, whole("N", "Leave out N lines at the top. [titles]")] = None
     encoding: Annotated[str | None, option("NAME", "Such as cp1251. [detected]")] = None
     sheet: Annotated[str | None, option("NAME", "The worksheet of an Excel file.")] = None
 

@@ -93,7 +93,8 @@ def _require_colours(data: Dataset, reader_options: Mapping[str, Any]) -> None:
     if data.summary().get("colours") == 1 and not asked_for:
         raise InputError(
             "The nodes have no colours. Give --labels FILE, with a node and its colour on each "
-            "line, or --label-column for an attribute of a GML or GraphML file."
+            "line; --sheet and --label-sheet for the edges and labels of one workbook; or "
+            "--label-column for an attribute of a GML or GraphML file."
         )
 
 

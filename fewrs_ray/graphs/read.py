@@ -36,6 +36,7 @@ def read_graph(
     target_column: str | None = None,
     separator: str | None = None,
     header: bool | None = None,
+    skip_lines: int = 0,
     label_header: bool | None = None,
     encoding: str | None = None,
     sheet: str | None = None,
@@ -57,13 +58,16 @@ def read_graph(
         target_column: The column of each edge's second node.
         separator: One character, or comma, semicolon, tab, bar or space.
         header: Whether the first row of the edges names the columns.
+        skip_lines: How many lines above the edges to leave out, where titles are not detected.
         label_header: Whether the first row of the labels names the columns.
         encoding: The text's encoding, such as cp1251.
         sheet: The worksheet of an Excel file that holds the edges.
         label_sheet: The worksheet that holds the labels, in `labels` or else in `source`.
     """
     notes: list[str] = []
-    options = Options(separator=separator, header=header, encoding=encoding, sheet=sheet)
+    options = Options(
+        separator=separator, header=header, encoding=encoding, sheet=sheet, skip_lines=skip_lines
+    )
     graph = _read_structure(source, options, EndColumns(source_column, target_column), notes)
     if labels is None and label_sheet is not None:
         labels = source
@@ -74,10 +78,16 @@ def read_graph(
     else:
         _require_labels(labels, source, graph, label_sheet, label_column)
         options = replace(
-            options, header=label_header, sheet=label_sheet, sheet_flag="--label-sheet"
+            options,
+            header=label_header,
+            skip_lines=0,
+            sheet=label_sheet,
+            sheet_flag="--label-sheet",
         )
         columns = LabelColumns(node_column, label_column)
-        with _suspecting_a_swap(graph):
+        is_sheet_open = label_sheet is not None and sheet is None
+        remedy = "name their sheet with --sheet." if is_sheet_open else "are the two swapped?"
+        with _suspecting_a_swap(graph, remedy):
             found = _read_labels(labels, graph, columns, options, notes)
             values = attach_labels(graph, found, drop_unlabelled, notes)
     colours, colour_names = colours_of(values, notes)
@@ -125,12 +135,12 @@ def _require_labels(
 
 
 @contextmanager
-def _suspecting_a_swap(graph: Structure) -> Iterator[None]:
+def _suspecting_a_swap(graph: Structure, remedy: str) -> Iterator[None]:
     """Edges look like labels if one end never repeats and the other takes a few values."""
     try:
         yield
     except InputError as error:
         few, many = sorted(map(cells.n_distinct, graph.edges.T))
         if not graph.lists_nodes and many >= len(graph.edges) and few <= many / 2:
-            add_advice(error, "The edges look like labels: are the two swapped?")
+            add_advice(error, f"The edges look like labels: {remedy}")
         raise

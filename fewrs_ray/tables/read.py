@@ -31,6 +31,7 @@ def read_table(
     date_order: str | None = None,
     separator: str | None = None,
     header: bool | None = None,
+    skip_lines: int = 0,
     encoding: str | None = None,
     sheet: str | None = None,
 ) -> Table:
@@ -48,6 +49,7 @@ def read_table(
         date_order: "day-first" or "month-first", where the dates leave it open.
         separator: One character, or comma, semicolon, tab, bar or space.
         header: Whether the first row names the columns.
+        skip_lines: How many lines at the top to leave out, where titles are not detected.
         encoding: The text's encoding, such as cp1251.
         sheet: The worksheet of an Excel file.
     """
@@ -56,7 +58,9 @@ def read_table(
     if date_order is not None:
         require_choice("--date-order", date_order, DATE_ORDERS)
     notes: list[str] = []
-    options = Options(separator=separator, header=header, encoding=encoding, sheet=sheet)
+    options = Options(
+        separator=separator, header=header, encoding=encoding, sheet=sheet, skip_lines=skip_lines
+    )
     content = read_sheet(source, options, Clues([str(target)]), notes)
     content = content.blanking(cells.spellings(missing))
     names, target_index = content.names, content.find(target, "--target")

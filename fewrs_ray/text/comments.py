@@ -30,6 +30,7 @@ class Comments:
         self._names_are_numbers = bool(lines) and all(map(number.match, below_header))
         widths = {self._width(line) for line in below_header}
         self._usual_width = widths.pop() if len(widths) == 1 and not lists else None
+        self._may_hold_comments = len(lines) > 1  # Otherwise every row bears the mark.
         self._in_data = False
         self._n_within = self._first_within = 0
         self._kept = ""
@@ -48,7 +49,7 @@ class Comments:
                 f"Skipped {counted(self._n_within, 'comment line')} among the data, the first "
                 f"at line {self._first_within}. To keep such a row, put its first value in quotes."
             )
-        if self._kept:
+        if self._kept and self._may_hold_comments:
             self._notes.append(
                 f"Lines such as {quoted(self._kept)} were read as data. "
                 "A comment needs a space after its mark."

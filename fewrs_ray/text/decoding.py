@@ -17,6 +17,8 @@ _MARKS = (
     (codecs.BOM_UTF8, "utf-8"),
 )
 _NOT_FOR_FILES = ("idna", "punycode", "unicode-escape", "raw-unicode-escape", "utf-7", "undefined")
+_CELL_END = rb'[\n\t;,|"]'
+_EXAMPLE_REACH = 20
 _AS_WESTERN = {
     0xDC00 + byte: bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(128, 256)
 }
@@ -83,8 +85,7 @@ class Decoder:
             raise self._undecodable(line)
         if self.encoding == "utf-8":
             self.encoding = "cp1252"
-            opening = max(block.rfind(b"\n", 0, start) + 1, start - 10)
-            example = block[opening : start + 10].partition(b"\n")[0].decode("cp1252", "replace")
+            example = _cell_around(block, start).decode("cp1252", "replace")
             self._notes.append(
                 f"Line {self._line + line} is not UTF-8, so such text was read as Windows-1252: "
                 f"{quoted(example.strip())}. If that looks wrong, give --encoding."
@@ -97,6 +98,11 @@ class Decoder:
             f"{self.encoding}. Save it as UTF-8, or give --encoding, such as cp1252 (Western), "
             "cp1251 (Cyrillic), gbk (Chinese), cp932 (Japanese) or cp949 (Korean)."
         )
+
+
+def _cell_around(block: bytes, position: int) -> bytes:
+    before = re.split(_CELL_END, block[max(position - _EXAMPLE_REACH, 0) : position])[-1]
+    return before + re.split(_CELL_END, block[position : position + _EXAMPLE_REACH])[0]
 
 
 def _looks_western(block: bytes) -> bool:

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from itertools import chain
 
+from fewrs_ray.core.errors import InputError
 from fewrs_ray.text.comments import Comments, without_marked_lines
 from fewrs_ray.text.decoding import Decoder
 from fewrs_ray.text.files import InputFile, empty_file
@@ -45,12 +46,12 @@ def stream_rows(
         from fewrs_ray.text.excel import read_worksheet
 
         rows = read_worksheet(file, options.sheet, options.sheet_flag, notes)
-        stream = RowStream(file.name, rows, iter(()))
+        stream = RowStream(file.name, rows.from_line(options.skip_lines + 1), iter(()))
     else:
         stream = _stream_text(file, options, notes, lists)
     while not len(stream.head):
         if (block := next(stream.rest, None)) is None:
-            raise empty_file(file.name)
+            raise _nothing_below(file, options) if options.skip_lines else empty_file(file.name)
         stream.head = block
     return stream
 
@@ -59,8 +60,8 @@ def _stream_text(
     file: InputFile, options: Options, notes: list[str], lists: bool | None
 ) -> RowStream:
     decoder = Decoder(file, options.encoding, notes)
-    blocks = decoder.blocks()
-    first = next(blocks, (1, b""))[1]
+    blocks = _from_line(decoder.blocks(), options.skip_lines + 1)
+    line, first = next(blocks, (1, b""))
     while first.count(b"\n") < _SAMPLE_LINES and (more := next(blocks, None)):
         first += more[1]
     separator = given_separator(options.separator) if options.separator else None
@@ -72,8 +73,22 @@ def _stream_text(
     if separator is None:
         separator = separator_of_lists(sample, notes) if lists else separator_of_columns(sample)
     comments = Comments(separator, sample, lists, notes)
-    rows = Splitter(separator).blocks(file.name, comments.strip(chain([(1, first)], blocks)))
+    rows = Splitter(separator).blocks(file.name, comments.strip(chain([(line, first)], blocks)))
     return RowStream(file.name, next(rows), rows, separator, decoder, comments.leading, lists)
+
+
+def _from_line(blocks: Iterator[tuple[int, bytes]], wanted: int) -> Iterator[tuple[int, bytes]]:
+    for line, block in blocks:
+        if line >= wanted:
+            yield line, block
+        elif line + block.count(b"\n") > wanted:
+            yield wanted, block.split(b"\n", wanted - line)[-1]
+
+
+def _nothing_below(file: InputFile, options: Options) -> InputError:
+    return InputError(
+        f"{file.name} holds no data below line {options.skip_lines:,}. Lower --skip-lines."
+    )
 
 
 def _sample(block: bytes) -> bytes:

@@ -90,13 +90,14 @@ class _Sample:
     def _is_title(self, index: int) -> bool | None:
         """None where the header or the data begin. False leaves it to the rows below."""
         row = self.rows[index]
-        filled = sum(map(bool, row))
-        is_sparse = filled <= self.filled / 2
+        filled, is_sparse = sum(map(bool, row)), self._is_sparse(index)
         is_misfit = len(row) != self.width and not self._is_header(index)
-        is_detail = row[0].endswith(":")
+        is_detail = self._is_detail(index)
         has_words = re.search(r"[^\W\d_]", "".join(row))
         if not has_words or not (is_sparse or is_misfit or is_detail or self._clashes(row)):
             return None
+        if (is_sparse or is_detail) and self._heads_title_block(index):
+            return True
         has_gap = self.lines[index + 1] > self.lines[index] + 1
         is_prose = filled == 1 and " " in row[0] and len(row) < self.width
         if is_prose or is_detail or self._is_header(index + 1):
@@ -106,6 +107,20 @@ class _Sample:
         if has_gap:
             return (is_misfit or is_sparse) and not self._holds_numbers(row)
         return is_misfit and len(row) > 1 and self._clashes(row)
+
+    def _is_sparse(self, index: int) -> bool:
+        return sum(map(bool, self.rows[index])) <= self.filled / 2
+
+    def _is_detail(self, index: int) -> bool:
+        return self.rows[index][0].endswith(":")
+
+    def _heads_title_block(self, index: int) -> bool:
+        """Spreadsheets pad titles to the table's width, so each may pass for a header itself."""
+        below = range(index + 1, min(_MOST_ABOVE, len(self.rows) - 1))
+        full = next((i for i in below if not self._is_sparse(i) and not self._is_detail(i)), None)
+        if full is None or full == index + 1 or self._holds_numbers(self.rows[index]):
+            return False
+        return self._is_header(full) and self._outranks(full, index)
 
     def find_header(self, start: int) -> int | None:
         if self._is_header(start):

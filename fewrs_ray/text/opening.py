@@ -24,7 +24,7 @@ def read_sheet(source: object, options: Options, clues: Clues, notes: list[str])
 
 def declared_sheet(file: InputFile, options: Options, notes: list[str]) -> Sheet | None:
     """The content of a file that declares its columns. None for text and Excel."""
-    options.require_workbook(file)
+    options.require_fit(file)
     if file.format == "parquet":
         from fewrs_ray.text.parquet import read_parquet
 

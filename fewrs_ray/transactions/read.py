@@ -26,6 +26,7 @@ def read_transactions(
     missing: Sequence[str] = (),
     separator: str | None = None,
     header: bool | None = None,
+    skip_lines: int = 0,
     encoding: str | None = None,
     sheet: str | None = None,
 ) -> Transactions:
@@ -42,6 +43,7 @@ def read_transactions(
         missing: Values that are no item, such as NA or NONE.
         separator: One character, or comma, semicolon, tab, bar or space.
         header: Whether the first row names the columns.
+        skip_lines: How many lines at the top to leave out, where titles are not detected.
         encoding: The text's encoding, such as cp1251.
         sheet: The worksheet of an Excel file.
     """
@@ -54,7 +56,9 @@ def read_transactions(
     notes: list[str] = []
     if not is_path(source):
         return assemble(called(source), of_object(source, request, notes), missing, notes)
-    options = Options(separator=separator, header=header, encoding=encoding, sheet=sheet)
+    options = Options(
+        separator=separator, header=header, encoding=encoding, sheet=sheet, skip_lines=skip_lines
+    )
     with open_file(source) as file:
         ones = of_file(file, options, request, notes)
     return assemble(file.name, ones, missing, notes)

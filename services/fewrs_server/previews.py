@@ -7,7 +7,7 @@ from fewrs_ray.core.errors import InputError
 from fewrs_ray.inspection import inspect_data, inspect_file
 
 _MOST_COLUMNS, _MOST_LETTERS, _MOST_COLOURS = 40, 60, 12
-_OF_ANY_TEXT = ("separator", "header", "encoding", "sheet")
+_OF_ANY_TEXT = ("separator", "header", "skip_lines", "encoding", "sheet")
 _OF_THE_FORM = ("format", "compression", "encoding", "separator")
 
 

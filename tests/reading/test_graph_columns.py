@@ -151,7 +151,7 @@ def test_one_other_node_with_no_label():
 
 
 def test_an_attribute_given_as_labels():
-    with refused("label_column"):
+    with refused("Give it as --label-column"):
         read_graph(nx.karate_club_graph(), "club")
 
 
@@ -172,3 +172,11 @@ def test_empty_cells_do_not_hide_the_header_of_labels(saved, labels):
 def test_an_empty_column_of_labels_is_named(saved):
     with refused("column 'class' is empty"):
         read_graph([(0, 1)], saved("node,class\n0,\n1,\n"))
+
+
+def test_a_workbook_that_starts_with_its_labels(saved):
+    people = [["name", "team"], *([name, "red"] for name in "abcd")]
+    book = saved(workbook(People=people, Links=[["source", "target"], ["a", "b"], ["c", "d"]]))
+    with refused("name their sheet with --sheet"):
+        read_graph(book, label_sheet="People")
+    assert len(read_graph(book, sheet="Links", label_sheet="People").edges) == 2

@@ -212,3 +212,17 @@ def test_refusals(saved, content, options, message):
 def test_yes_and_no_in_other_languages_need_no_positive(saved, yes, no):
     table = read_table(saved(f"a;y\n1,5;{no}\n2;{yes}\n3;{no}\n"), target="y")
     assert table.target.tolist() == [False, True, False]
+
+
+@pytest.mark.parametrize(
+    ("name", "values", "is_kept"),
+    [
+        ("Kundennr", range(10_000, 10_090, 3), False),
+        ("customer", range(10_001, 10_031), False),
+        ("year", range(1991, 2021), True),
+        ("age", range(20, 50), True),
+    ],
+)
+def test_serial_numbers_are_identifiers_and_years_are_not(name, values, is_kept):
+    columns = {name: list(values), "plan": ["a", "b", "c"] * 10, "left": [0, 1] * 15}
+    assert (name in read_table(columns, target="left").columns.column_names) == is_kept

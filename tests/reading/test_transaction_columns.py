@@ -1,5 +1,8 @@
 """Totals, padding and line numbers are no items, and long form is no list of tiny baskets."""
 
+import json
+
+import numpy as np
 import pandas as pd
 import pytest
 
@@ -170,3 +173,63 @@ def test_returns_are_pointed_out():
 def test_a_row_index_may_come_last(saved):
     frame = ONE_HOT.reset_index(drop=True)
     assert baskets_of(read_transactions(saved(frame.to_parquet(index=True)))) == BASKETS
+
+
+AWKWARD = [["Beer 0,5l", "tea"], ["Ben's rice"], ["Nuts, salted", '5" nail', "café"], ["a;b"]] * 3
+
+
+@pytest.mark.parametrize(
+    "printed",
+    [
+        repr,
+        json.dumps,
+        lambda basket: repr(tuple(basket)),
+        lambda basket: repr(set(basket)),
+        lambda basket: repr(frozenset(basket)),
+        lambda basket: str(np.array(basket)),
+        lambda basket: f"c({json.dumps(basket)[1:-1]})",
+        lambda basket: f"{{{json.dumps(basket, separators=',:')[1:-1]}}}",
+    ],
+)
+def test_a_printed_list_keeps_its_items_whole(saved, printed):
+    frame = pd.DataFrame({"order_id": range(12), "items": map(printed, AWKWARD)})
+    for source in (frame, saved(frame.to_csv(index=False)), saved(frame["items"].to_csv())):
+        assert baskets_of(read_transactions(source)) == list(map(set, AWKWARD))
+
+
+@pytest.mark.parametrize(
+    ("cells", "baskets"),
+    [
+        (["['tea']"] * 9 + ["[]", "['tea', 'jam']"], [{"tea"}] * 9 + [set(), {"tea", "jam"}]),
+        (["[1 2]", "[ 3 10]", "[4]"], [{"1", "2"}, {"3", "10"}, {"4"}]),
+        (["[Ben's rice, Al's tea]", "[jam]"], [{"Ben's rice", "Al's tea"}, {"jam"}]),
+        (["Beer 0,5l, tea", "tea, jam"], [{"Beer 0,5l", "tea"}, {"tea", "jam"}]),
+        (["a1,2b,tea", "tea, jam"], [{"a1", "2b", "tea"}, {"tea", "jam"}]),
+    ],
+)
+def test_baskets_within_a_cell(cells, baskets):
+    frame = pd.DataFrame({"order_id": range(len(cells)), "items": cells})
+    assert baskets_of(read_transactions(frame)) == baskets
+
+
+@pytest.mark.parametrize(
+    ("name", "values"), [("Date", ["2026-03-01", "2026-03-02"]), ("Till", ["north", "south"])]
+)
+def test_receipt_numbers_that_start_again(name, values):
+    frame = pd.concat([LONG.assign(**{name: value}) for value in values], ignore_index=True)
+    assert noted(read_transactions(frame), f"give --transaction-column '{name},order_id'")
+    apart = read_transactions(frame, transaction_column=f"{name},order_id")
+    assert (baskets_of(apart), noted(apart, "start again")) == (BASKETS * 2, False)
+
+
+def test_what_varies_within_a_receipt_is_no_sign_of_that():
+    times = [f"2026-03-01 10:{minute:02}" for minute in range(len(LONG))]
+    frame = LONG.assign(scanned=times, Qty=np.arange(len(LONG)) % 3 + 1)
+    for source in (frame, frame.sort_values("product", ignore_index=True)):
+        assert not noted(read_transactions(source), "start again")
+
+
+def test_orders_named_with_a_hash_are_no_comments(saved):
+    text = LONG.assign(order_id=[f"#{number}" for number in LONG.order_id]).to_csv(index=False)
+    data = read_transactions(saved(text))
+    assert (baskets_of(data), noted(data, "comment")) == (BASKETS, False)

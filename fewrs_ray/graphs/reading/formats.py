@@ -11,7 +11,7 @@ from fewrs_ray.text.signatures import GRAPH_FORMATS
 def read_graph_file(
     file: InputFile, options: Options, ends: EndColumns, notes: list[str]
 ) -> Structure:
-    options.require_workbook(file)
+    options.require_fit(file)
     if file.format not in GRAPH_FORMATS:
         return read_edge_file(file, options, ends, notes)
     from fewrs_ray.graphs.reading import gml, graphml, matrix_market

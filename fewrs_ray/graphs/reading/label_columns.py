@@ -170,7 +170,7 @@ def _by_position(sheet: Sheet, graph: Structure, notes: list[str]) -> Labels:
             notes.append(
                 "The labels name no nodes, so they were given in the graph's own order, which "
                 f"begins {listed(graph.nodes[:5].to_pylist())}. To match by name, give each "
-                "node's name and its label."
+                "node's name and its label, as in a dict; `series.to_dict()` uses a Series' index."
             )
         return Labels(sheet.name, graph.nodes, values, sheet.place)
     numbers = None if graph.lists_nodes else cells.whole_numbers(graph.nodes)

@@ -5,13 +5,15 @@ import re
 import numpy as np
 import pyarrow as pa
 
+from fewrs_ray.core.arrays import AnyArray
 from fewrs_ray.core.errors import InputError, listed
 from fewrs_ray.tables.reading.values import ValueReader
 from fewrs_ray.text import cells
 from fewrs_ray.text.sheets import Sheet
 
 _IDENTIFIER_NAME = re.compile(
-    r"(?i:(?:.*[\W_])?(?:id|key|index|no\.?|nr|number|uid)|#|row|rownames|id[\W_].*)"
+    r"(?i:(?:.*[\W_])?(?:id|key|index|no\.?|nr|number|uid)|#|row|rownames|id[\W_].*"
+    r"|.+(?:nr\.?|nummer))"
     r"|.*[a-z](?:Id|ID|No|Number)"
 )
 _MANY_VALUES = 20
@@ -83,5 +85,10 @@ def _is_identifier(sheet: Sheet, index: int, column: pa.Array, names: list[str])
     numbers = cells.to_numpy(present)
     if is_named_so:
         return bool(np.all(numbers == np.floor(numbers)))
-    counts_rows = numbers[0] in (0, 1) and bool(np.all(np.diff(numbers) == 1))
-    return index == 0 and sheet.width > 2 and n_distinct >= _MANY_VALUES and counts_rows
+    return index == 0 and sheet.width > 2 and n_distinct >= _MANY_VALUES and _are_serial(numbers)
+
+
+def _are_serial(numbers: AnyArray) -> bool:
+    """Ages and years may rise in steps of one too."""
+    may_be_ages, may_be_years = 1 < numbers[0] < 100, numbers[0] > 1500 and numbers[-1] < 2200
+    return bool(np.all(np.diff(numbers) == 1)) and not (may_be_ages or may_be_years)

@@ -11,6 +11,7 @@ from fewrs_ray.text import cells
 from fewrs_ray.text.rows import Rows
 from fewrs_ray.text.sheets import Sheet
 from fewrs_ray.text.words import MISSING
+from fewrs_ray.transactions.reading.cell_baskets import split_cells
 from fewrs_ray.transactions.reading.doubts import note_measurements
 from fewrs_ray.transactions.reading.ones import Ones
 from fewrs_ray.transactions.reading.vocabulary import has_slots
@@ -40,21 +41,6 @@ def is_list(column: pa.Array) -> bool:
 def of_lists(column: pa.Array) -> Ones:
     items, names = cells.encode(cells.as_text(column.flatten()))
     return Ones(len(column), cells.to_numpy(pc.list_parent_indices(column)), items, names)
-
-
-def split_cells(column: pa.Array, notes: list[str]) -> Ones | None:
-    """Baskets written within one cell each: `tea, jam` or `['tea', 'jam']`."""
-    shares = {mark: np.mean(cells.to_flags(pc.match_substring(column, mark))) for mark in ";|,"}
-    mark = max(shares, key=shares.__getitem__)
-    if shares[mark] < 0.25:
-        return None
-    notes.append(f"Each cell was read as a basket, with {quoted(mark)} between its items.")
-    padding = " "
-    if cells.matches(column, r"(?s)[\[{(].*[\]})]|").all():
-        column, padding = pc.utf8_slice_codeunits(column, 1, -1), " '\""
-    lists = pc.split_pattern(column, mark)
-    items, names = cells.encode(pc.utf8_trim(lists.flatten(), padding))
-    return Ones(len(column), cells.to_numpy(pc.list_parent_indices(lists)), items, names)
 
 
 def without_padding(ones: Ones, notes: list[str]) -> Ones:

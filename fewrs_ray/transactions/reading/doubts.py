@@ -1,17 +1,20 @@
-"""Warnings for what reads as baskets and may be something else."""
+"""Warnings for what reads as transactions and may be something else."""
 
 import numpy as np
+import pyarrow.compute as pc
 
-from fewrs_ray.core.arrays import Ints
+from fewrs_ray.core.arrays import Flags, Int32s, Ints
 from fewrs_ray.core.errors import quoted
 from fewrs_ray.text import cells
 from fewrs_ray.text.rows import Rows
-from fewrs_ray.text.sheets import ENOUGH_ROWS
+from fewrs_ray.text.sheets import ENOUGH_ROWS, Sheet
 from fewrs_ray.transactions.reading.ones import Ones
-from fewrs_ray.transactions.reading.samples import SAMPLE_ROWS
+from fewrs_ray.transactions.reading.samples import SAMPLE_ROWS, sample_of
 
 _LONGEST_NAME = 6
 _WIDEST_GAP = 10
+_DATE = r"\d{1,4}[-./]\d{1,2}[-./]\d{2,4}(?:[ T].*)?"
+_LEAST_SHARE_REUSED = 0.1
 
 
 def note_split_names(rows: Rows, notes: list[str]) -> None:
@@ -28,6 +31,39 @@ def note_split_names(rows: Rows, notes: list[str]) -> None:
             f"Lines were split at spaces, so {quoted(' '.join(example))} is {len(example)} items. "
             "If each line is one item, give --separator comma; --separator space confirms it."
         )
+
+
+def note_reused_names(
+    sheet: Sheet, key: int, transactions: Int32s, others: list[int], notes: list[str]
+) -> None:
+    """For long form. Receipt numbers may start again each day, or at each till."""
+    first_rows = np.unique(transactions, return_index=True)[1]
+    continues = np.diff(transactions) == 0
+    for index in others:
+        if (values := _values_of_whole_receipts(sheet, index, continues)) is None:
+            continue
+        differs = values != values[first_rows][transactions]
+        if cells.n_distinct(transactions[differs]) >= _LEAST_SHARE_REUSED * len(first_rows):
+            row, names = int(differs.argmax()), sheet.names
+            notes.append(
+                f"{quoted(sheet.text(key)[row])} comes again in {sheet.title(key)} with another "
+                f"{quoted(names[index])}, at {sheet.line(row)}, and all its rows were read as one "
+                "transaction. If the numbers start again, give --transaction-column "
+                f"{quoted(f'{names[index]},{names[key]}')}."
+            )
+            return
+
+
+def _values_of_whole_receipts(sheet: Sheet, index: int, continues: Flags) -> Int32s | None:
+    """A column's codes, if it holds days or never changes while a transaction goes on."""
+    column = sheet.text(index)
+    if not cells.lengths(column).all():
+        return None
+    if cells.matches(sample_of(sheet, index), _DATE).all():
+        return cells.encode(pc.replace_substring_regex(column, "[ T].*", ""))[0]
+    codes = cells.encode(column)[0]
+    is_steady = continues.sum() >= ENOUGH_ROWS and not np.diff(codes)[continues].any()
+    return codes if is_steady else None
 
 
 def note_measurements(ones: Ones, notes: list[str]) -> None:

@@ -13,12 +13,8 @@ from fewrs_ray.text.opening import declared_sheet
 from fewrs_ray.text.options import Options
 from fewrs_ray.text.rows import SPACES, Rows
 from fewrs_ray.text.sheets import Sheet
-from fewrs_ray.transactions.reading.baskets import (
-    named_by_spmf,
-    of_baskets,
-    split_cells,
-    without_padding,
-)
+from fewrs_ray.transactions.reading.baskets import named_by_spmf, of_baskets, without_padding
+from fewrs_ray.transactions.reading.cell_baskets import split_cells
 from fewrs_ray.transactions.reading.doubts import note_measurements, note_split_names
 from fewrs_ray.transactions.reading.headers import (
     count_lines_above,

@@ -5,7 +5,9 @@ import numpy as np
 from fewrs_ray.core.errors import InputError, counted, listed, quoted
 from fewrs_ray.text import cells
 from fewrs_ray.text.sheets import Sheet
-from fewrs_ray.transactions.reading.baskets import is_list, of_lists, split_cells
+from fewrs_ray.transactions.reading.baskets import is_list, of_lists
+from fewrs_ray.transactions.reading.cell_baskets import split_cells
+from fewrs_ray.transactions.reading.doubts import note_reused_names
 from fewrs_ray.transactions.reading.keys import transactions_of_rows
 from fewrs_ray.transactions.reading.long_guess import (
     is_reversed,
@@ -26,6 +28,9 @@ def of_long(
     rows, n_rows = np.arange(sheet.n_rows, dtype=np.int32), sheet.n_rows
     if key is not None:
         rows, n_rows = transactions_of_rows(sheet, key, notes)
+        if request.transaction_column is None or key == named_columns(sheet)[0]:
+            others = [index for index in range(sheet.width) if index not in (key, item)]
+            note_reused_names(sheet, key, rows, others, notes)
     _note_returns(sheet, notes)
     # A cell may hold a whole basket, unless the header says that it is one item.
     may_be_baskets = n_rows == sheet.n_rows and sheet.names[item].lower() != "item"
