@@ -19,8 +19,6 @@ KINDS = {
     "table": ("fewrs_ray.tables.data:Table", "fewrs_ray.tables.read:read_table"),
 }
 
-_HOW_TO_NAME = {"null": "Say what counts as chance with --null:", "statistic": "Choose from"}
-
 
 def dataset_type(kind: str) -> type[Dataset]:
     found: type[Dataset] = pkgutil.resolve_name(_kind(kind)[0])
@@ -62,23 +60,41 @@ def build(role: str, description: Mapping[str, Any], kind: str | None = None) ->
     if component is None or (kind and component.kind not in (kind, None)):
         fitting = [n for n, c in components(role).items() if not kind or c.kind in (kind, None)]
         if not name:
-            raise InputError(f"No {role} is named. {_HOW_TO_NAME[role]} {listed(fitting)}.")
+            raise InputError(f"No {role} is named. {_how_to_choose(role, fitting)}")
         if component is None:
             raise unknown(role, name, fitting)
         raise InputError(
             f"The {role} {quoted(name)} works on {component.kind} data. "
             f"For {kind} data, choose from {listed(fitting)}."
         )
-    fields = _options_of(component)
-    known = [field.name for field in fields]
+    known = [field.name for field in _options_of(component)]
     for option in options.keys() - set(known):
         if not known:
             raise InputError(f"The {role} {name} takes no options, so leave out {quoted(option)}.")
         raise unknown(f"option of {name}", option, known)
-    needed = [f.name for f in fields if f.default is f.default_factory and f.name not in options]
-    if needed:
+    if needed := [option for option in _required_of(component) if option not in options]:
         raise InputError(f"The {role} {name} needs the option {listed(needed)}.")
     return component(**options)
+
+
+def _how_to_choose(role: str, names: list[str]) -> str:
+    if role != "null":
+        return f"Choose from {listed(names)}."
+    return (
+        "Say what counts as chance with --null, by what every resample should keep: "
+        f"{'; '.join(map(_with_what_it_keeps, names))}. What a null keeps cannot be a finding."
+    )
+
+
+def _with_what_it_keeps(name: str) -> str:
+    null = components("null")[name]
+    return quoted(name) if _required_of(null) else f"{quoted(name)} keeps {null().describe()}"
+
+
+def _required_of(component: type) -> list[str]:
+    return [
+        field.name for field in _options_of(component) if field.default is field.default_factory
+    ]
 
 
 def _options_of(component: type) -> tuple[dataclasses.Field[Any], ...]:

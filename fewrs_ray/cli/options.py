@@ -9,6 +9,7 @@ import typer
 
 from fewrs_ray.cli.groups import OptionGroup
 from fewrs_ray.core.errors import InputError, quoted
+from fewrs_ray.core.typed import typed_number
 
 
 def option(metavar: str, text: str, *names: str, parser: Any = None) -> Any:
@@ -16,7 +17,7 @@ def option(metavar: str, text: str, *names: str, parser: Any = None) -> Any:
 
 
 def number(metavar: str, text: str, *names: str) -> Any:
-    return option(metavar, text, *names, parser=_parser(float, "a number such as 0.05"))
+    return option(metavar, text, *names, parser=_parser(typed_number, "a number such as 0.05"))
 
 
 def whole(metavar: str, text: str, *names: str) -> Any:
@@ -47,7 +48,7 @@ def described(name: str, **options: Any) -> dict[str, Any]:
 
 
 AsJson = Annotated[bool, flag("--json", "Print JSON in place of text.")]
-Simple = Annotated[bool, flag("--simple", "Resample graphs with no loop or repeated edge.")]
+Simple = Annotated[bool, flag("--simple", "For a network that can hold no loop or repeated edge.")]
 
 
 @dataclass

@@ -11,6 +11,7 @@ import pyarrow as pa
 
 from fewrs_ray.core.arrays import Int32s, Ints, frozen, tally
 from fewrs_ray.core.columns import require_codes, strings, write_csv
+from fewrs_ray.core.errors import listed
 from fewrs_ray.core.protocols import Dataset
 
 if TYPE_CHECKING:
@@ -59,6 +60,11 @@ class Graph(Dataset):
             "edges": len(self.edges),
             "colours": len(self.colour_names),
         }
+
+    def descriptions(self) -> dict[str, str]:
+        is_simple = count_loops_and_repeats(self.edges) == (0, 0)
+        colours = {"colours": listed(self.colour_names)}
+        return colours | ({"simple": "no loop or repeated edge"} if is_simple else {})
 
     def to_arrays(self) -> dict[str, Any]:
         return {

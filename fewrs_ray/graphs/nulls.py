@@ -17,7 +17,7 @@ class _SwapNull(NullModel):
     preserved: ClassVar[str]
 
     simple: bool = False
-    """Allow no loop and no repeated edge."""
+    """Allow no loop and no repeated edge. Choose this if your network can hold none."""
 
     def __post_init__(self) -> None:
         require_flag("simple", self.simple)

@@ -7,7 +7,7 @@ from typing import Any
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from fewrs_ray.core.spelling import Spelling, for_python
-from fewrs_ray.report import methods, wording
+from fewrs_ray.report import conclusions, methods, wording
 from fewrs_ray.report.chart import Chart
 from fewrs_ray.report.formats import inert
 from fewrs_ray.report.reading import Reading
@@ -36,8 +36,8 @@ def _render(
     return page.render(
         reading=reading,
         verdict=wording.verdict(reading),
-        conclusion=wording.conclusion(reading),
-        clarifications=[spell(sentence) for sentence in wording.clarifications(reading)],
+        conclusion=spell(conclusions.conclusion(reading)),
+        clarifications=[spell(sentence) for sentence in conclusions.clarifications(reading)],
         warnings=[inert(spell(warning)) for warning in reading.result["warnings"]],
         introduction=wording.introduction(reading),
         chart=Chart(reading),

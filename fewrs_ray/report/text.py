@@ -6,7 +6,7 @@ from typing import Any
 
 from fewrs_ray.core.errors import counted, in_bytes
 from fewrs_ray.core.spelling import Spelling
-from fewrs_ray.report import wording
+from fewrs_ray.report import conclusions, wording
 from fewrs_ray.report.formats import columns_taken, duration, inert
 from fewrs_ray.report.reading import Reading
 from fewrs_ray.report.table import AnalysisTable, Column, tabulate
@@ -26,8 +26,8 @@ def report_text(result: Mapping[str, Any], *, with_warnings: bool, spell: Spelli
         if table.caption:
             rest = spell("All are in --json, and in the CSV that --out writes.")
             blocks.append(_wrapped(f"{table.caption} {rest}"))
-    blocks.append(_wrapped(wording.conclusion(reading)))
-    blocks += (_wrapped(spell(sentence)) for sentence in wording.clarifications(reading))
+    blocks.append(_wrapped(spell(conclusions.conclusion(reading))))
+    blocks += (_wrapped(spell(sentence)) for sentence in conclusions.clarifications(reading))
     if with_warnings and result["warnings"]:
         blocks.append(_labelled(("Warning", inert(spell(text))) for text in result["warnings"]))
     return "\n\n".join(blocks)

@@ -12,7 +12,7 @@ Fact = tuple[str, str]
 
 METHODS = {"fewrs": "FewRS", "wy": "Westfall-Young"}
 QUALITY = "a subgroup's share of the rows, times its rate minus the overall rate"
-_COUNTED = {"ones": "item occurrence"}
+_OF_BASKETS = {"rows": "transaction", "ones": "item occurrence"}
 _DIRECTIONS = {"greater": "higher", "less": "lower", "two-sided": "more extreme"}
 _UNITS = {
     "standard": "standard deviations",
@@ -38,6 +38,11 @@ def verdict(reading: Reading) -> str:
         subject = least + reading.count(found) if found else f"no {reading.noun}"
     else:
         subject = f"{found:,} of {family}" if found else f"none of the {family}"
+    if reading.noun == "subgroup":
+        outcome = reading.provenance["descriptions"]["target"]
+        verb, direction = "have" if found > 1 else "has", _DIRECTIONS[reading.result["alternative"]]
+        rate = f"a {'' if found else 'clearly '}{direction} rate of {inert(outcome, 60)}"
+        return f"{headline(reading)}: {subject} {verb} {rate} than the null model gives."
     claim = "lie" if found > 1 else "lies" if found else "lies clearly"
     return f"{headline(reading)}: {subject} {claim} beyond what the null model gives."
 
@@ -47,6 +52,8 @@ def setting(reading: Reading) -> Iterator[Fact]:
     if data := what_was_read(reading.result["data"]):
         yield "Data", data
     descriptions = reading.provenance["descriptions"]
+    if "colours" in descriptions:
+        yield "Colours", f"the nodes' labels: {inert(descriptions['colours'])}"
     if "target" in descriptions:
         yield "Positive", inert(descriptions["target"])
     yield "Statistic", inert(descriptions["statistic"])
@@ -56,7 +63,8 @@ def setting(reading: Reading) -> Iterator[Fact]:
 
 
 def what_was_read(summary: Mapping[str, int]) -> str:
-    nouns = (_COUNTED.get(name) or inert(name).removesuffix("s") for name in summary)
+    own = _OF_BASKETS if "ones" in summary else {}
+    nouns = (own.get(name) or inert(name).removesuffix("s") for name in summary)
     return ", ".join(map(counted, summary.values(), nouns))
 
 
@@ -159,28 +167,11 @@ def procedure(reading: Reading) -> Iterator[Fact]:
 def mixing(chains: Mapping[str, Any] | None) -> str:
     if chains is None:
         return "no chain: each resample is drawn independently"
-    origin = "a hub" if chains["start"] == "hub" else "the observed data"
+    origin = "one shuffled copy (the hub)" if chains["start"] == "hub" else "the observed data"
     state = {True: "still drifting", False: "no drift seen", None: "drift not measured"}
     found = state[chains["drifting"]] if chains["moves_per_chain"] else "no move was possible"
-    return f"{found}; {counted(chains['sweeps'], 'sweep')} a chain, from {origin}"
-
-
-def conclusion(reading: Reading) -> str:
-    """What may be concluded, and what may not."""
-    if reading.significant:
-        return f"{_finding(reading)} {_risk(reading)}"
-    return (
-        "This test cannot tell the data from chance under this null model. That does not show "
-        "that there is no effect: it may be too small to see, or follow from what the null keeps."
-    )
-
-
-def clarifications(reading: Reading) -> Iterator[str]:
-    """Why something that looks significant is not."""
-    if reading.has_tie:
-        yield f"A {measure(reading)} that equals the threshold is a tie, and is not significant."
-    if puzzle := _small_p_explained(reading):
-        yield puzzle
+    length = counted(chains["sweeps"], "sweep")
+    return f"{found}; each resample is {length} of shuffling from {origin}"
 
 
 def power_bound(plan: Mapping[str, Any]) -> str:
@@ -192,7 +183,7 @@ def power_bound(plan: Mapping[str, Any]) -> str:
 
 
 def guarantee(method: str, alpha: float, rank: int, n_resamples: int) -> str:
-    sentence = f"The chance of any false discovery is {_error_bound(rank, n_resamples)}."
+    sentence = f"The chance of any false discovery is {error_bound(rank, n_resamples)}."
     if method != "fewrs":
         return sentence
     return (
@@ -205,7 +196,7 @@ def ranked(rank: int, extreme: str) -> str:
     return f"the {extreme}" if rank == 1 else f"the {ordinal(rank)} {extreme}"
 
 
-def _error_bound(rank: int, n_resamples: int) -> str:
+def error_bound(rank: int, n_resamples: int) -> str:
     return f"at most {rank:,}/{n_resamples + 1:,} ({percent(rank / (n_resamples + 1))})"
 
 
@@ -225,8 +216,8 @@ def _threshold(reading: Reading) -> str:
 def _baseline(reading: Reading, score: float) -> str:
     passing = sum(analysis["score"] > score for analysis in reading.analyses)
     return (
-        f"{reading.number(reading.shown(score))}, another method's threshold, for comparison only; "
-        f"passed by {passing:,} of the {len(reading.analyses):,} listed"
+        f"{reading.number(reading.shown(score))}, the threshold of another method, which has no "
+        f"say in the verdict; it would find {passing:,} of the {len(reading.analyses):,} listed"
     )
 
 
@@ -236,53 +227,3 @@ def _p_value(reading: Reading) -> str:
     if not reaching:
         return f"{shown}, the smallest that {counted(drawn, 'resample')} can give"
     return f"{shown}: {reaching:,} of {counted(drawn, 'resample')} went at least as far"
-
-
-def _finding(reading: Reading) -> str:
-    these = "this value"
-    if not reading.single:
-        these = (
-            f"the significant {reading.noun if len(reading.significant) == 1 else reading.nouns}"
-        )
-    return (
-        f"What the null model keeps does not account for {these}; the test does not say what does."
-    )
-
-
-def _risk(reading: Reading) -> str:
-    result, chains = reading.result, reading.result["mixing"]
-    bound = _error_bound(result["rank"], result["n_resamples"])
-    if chains and chains["start"] != "hub":
-        if chains["drifting"]:
-            return "But the chains had not mixed, so no error rate is guaranteed."
-        return f"If the chains have mixed, the chance of any false discovery is {bound}."
-    if reading.single:
-        return f"If the null were true, the chance of this verdict would be {bound}."
-    if chains and chains["drifting"]:
-        return f"If the whole null is true, the chance of any false discovery is {bound}."
-    searched = "the whole search" if reading.searched else f"all {len(reading.analyses):,} together"
-    return f"Over {searched}, the chance of any false discovery is {bound}."
-
-
-def _small_p_explained(reading: Reading) -> str | None:
-    alpha, rank = reading.result["alpha"], reading.result["rank"]
-    puzzling = [
-        analysis["p_adjusted"]
-        for analysis in reading.analyses
-        if analysis["p_adjusted"] <= alpha and not analysis["significant"]
-    ]
-    if not puzzling:
-        return None
-    subject = f"Although p = {p_value(min(puzzling), alpha)} is at most alpha, it is"
-    if not reading.single:
-        verbs = "has p <= alpha and is" if len(puzzling) == 1 else "have p <= alpha and are"
-        further = "A further " if reading.significant else ""
-        subject = f"{further}{reading.count(len(puzzling))} {verbs}"
-    allowed = "none" if rank == 1 else f"at most {rank - 1:,}"
-    total = reading.result["n_resamples"]
-    return (
-        f"{subject} still not significant. FewRS is stricter: {allowed} of the {total:,} resamples "
-        f"may go as far as the data, so p must be at most {number(rank / (total + 1), 3)}. This "
-        "margin allows for the luck of few resamples, and shrinks in a test planned with more "
-        "(--resamples)."
-    )

@@ -26,7 +26,7 @@ class _ItemsetStatistic(Statistic):
     kind: ClassVar[str] = "transactions"
 
     min_support: float | None = None
-    """The share of rows that must hold an itemset, such as 0.02."""
+    """The share of rows that must hold an itemset, such as 0.02. Give this or the next."""
     min_count: int | None = None
     """The same as a number of rows."""
     budget: int = 30_000_000_000
@@ -76,7 +76,7 @@ def _require_share(value: object) -> float:
 
 @dataclass(frozen=True, kw_only=True)
 class FrequentItemsets(_ItemsetStatistic):
-    """The number of frequent itemsets, in all or for each size from 1 to 10."""
+    """Whether items go together at all: the number of frequent itemsets, in all or by size."""
 
     name: ClassVar[str] = "itemsets"
 
@@ -98,7 +98,7 @@ class FrequentItemsets(_ItemsetStatistic):
 
 @dataclass(frozen=True, kw_only=True)
 class EachItemset(_ItemsetStatistic):
-    """How far each frequent itemset's support lies above what the margins predict."""
+    """Which items go together: the frequent itemsets that occur more often than expected."""
 
     name: ClassVar[str] = "each_itemset"
     searched: ClassVar[bool] = True

@@ -17,6 +17,7 @@ from pydantic import TypeAdapter
 
 from fewrs_ray import catalogue
 from fewrs_ray.core.errors import InputError, quoted, unknown
+from fewrs_ray.core.typed import typed_number
 from fewrs_ray.inference.plans import METHODS
 from fewrs_ray.inference.scores import ALTERNATIVES, NORMALISATIONS
 from fewrs_ray.options import STARTS, Options
@@ -86,7 +87,7 @@ class Option:
             if self.type == "boolean":
                 return _FLAGS[text.lower()]
             if self.type in ("integer", "number"):
-                return int(text) if re.fullmatch(r"\s*-?\d{1,30}\s*", text) else float(text)
+                return int(text) if re.fullmatch(r"\s*-?\d{1,30}\s*", text) else typed_number(text)
         except (KeyError, ValueError):
             wanted = "true or false" if self.type == "boolean" else "a number"
             raise InputError(f"{self.name} must be {wanted}, not {quoted(text)}.") from None

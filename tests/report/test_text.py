@@ -197,3 +197,25 @@ def test_text_imports_nothing_heavy():
     code = "import sys, fewrs_ray.report.text; print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
     assert not {"rich", "matplotlib", "pyarrow", "jinja2", "numpy", "scipy"} & set(loaded)
+
+
+def test_a_simple_graph_among_multigraphs_is_pointed_out():
+    club = results.karate()
+    doubled = club.with_edges(club.edges.repeat(2, axis=0))
+
+    def is_pointed_out(graph, **options):
+        result = fr.run(graph, null=fr.ConfigurationModel(**options), statistic="homophily", seed=0)
+        assert result.significant
+        return "simple=True" in str(result)
+
+    assert is_pointed_out(club)
+    assert not is_pointed_out(club, simple=True)
+    assert not is_pointed_out(doubled)
+
+
+def test_a_report_speaks_in_the_terms_of_the_data():
+    assert "'Mr. Hi', 'Officer'" in prose(results.homophily())
+    assert "200 transactions" in prose(results.itemsets())
+    text = prose(results.subgroups(alternative="less"))
+    assert "subgroups have a lower rate of ill = yes" in text
+    assert "one effect can show in many" in text
