@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from fewrs_ray.report.formats import number, p_value
+from fewrs_ray.report.formats import inert, number, p_value
 from fewrs_ray.report.reading import Reading
 from fewrs_ray.report.wording import error_bound, measure
 
@@ -70,22 +70,24 @@ def _risk(reading: Reading) -> str:
 def _small_p_explained(reading: Reading) -> str | None:
     alpha, rank = reading.result["alpha"], reading.result["rank"]
     puzzling = [
-        analysis["p_adjusted"]
+        analysis
         for analysis in reading.analyses
         if analysis["p_adjusted"] <= alpha and not analysis["significant"]
     ]
     if not puzzling:
         return None
-    subject = f"Although p = {p_value(min(puzzling), alpha)} is at most alpha, it is"
+    nearest = max(puzzling, key=lambda analysis: analysis["score"])
+    subject = f"Although p = {p_value(nearest['p_adjusted'], alpha)} is at most alpha, it is"
     if not reading.single:
         verbs = "has p <= alpha and is" if len(puzzling) == 1 else "have p <= alpha and are"
         further = "A further " if reading.significant else ""
-        subject = f"{further}{reading.count(len(puzzling))} {verbs}"
+        example = ("such as " if len(puzzling) > 1 else "") + inert(nearest["name"], 60)
+        subject = f"{further}{reading.count(len(puzzling))} ({example}) {verbs}"
     allowed = "none" if rank == 1 else f"at most {rank - 1:,}"
     total = reading.result["n_resamples"]
     return (
         f"{subject} still not significant. FewRS is stricter: {allowed} of the {total:,} resamples "
         f"may go as far as the data, so p must be at most {number(rank / (total + 1), 3)}. This "
         "margin allows for the luck of few resamples, and shrinks in a test planned with more "
-        "(--resamples)."
+        "(--resamples). What lies this near the threshold can change with the seed."
     )

@@ -43,6 +43,9 @@ def verdict(reading: Reading) -> str:
         verb, direction = "have" if found > 1 else "has", _DIRECTIONS[reading.result["alternative"]]
         rate = f"a {'' if found else 'clearly '}{direction} rate of {inert(outcome, 60)}"
         return f"{headline(reading)}: {subject} {verb} {rate} than the null model gives."
+    if reading.noun == "itemset":
+        verb = "occur" if found > 1 else "occurs" if found else "occurs clearly"
+        return f"{headline(reading)}: {subject} {verb} more often than the null model gives."
     claim = "lie" if found > 1 else "lies" if found else "lies clearly"
     return f"{headline(reading)}: {subject} {claim} beyond what the null model gives."
 
@@ -214,11 +217,8 @@ def _threshold(reading: Reading) -> str:
 
 
 def _baseline(reading: Reading, score: float) -> str:
-    passing = sum(analysis["score"] > score for analysis in reading.analyses)
-    return (
-        f"{reading.number(reading.shown(score))}, the threshold of another method, which has no "
-        f"say in the verdict; it would find {passing:,} of the {len(reading.analyses):,} listed"
-    )
+    threshold = reading.number(reading.shown(score))
+    return f"{threshold}, another method's threshold; it has no say in the verdict"
 
 
 def _p_value(reading: Reading) -> str:
