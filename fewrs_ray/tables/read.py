@@ -7,6 +7,7 @@ import pyarrow as pa
 
 from fewrs_ray.core.errors import require_choice
 from fewrs_ray.tables.data import Table
+from fewrs_ray.tables.reading.counts import note_counts
 from fewrs_ray.tables.reading.dates import DATE_ORDERS
 from fewrs_ray.tables.reading.identifiers import informative
 from fewrs_ray.tables.reading.target import read_target
@@ -74,6 +75,7 @@ def read_table(
     columns = {i: reader.read(i) for i in range(content.width) if i not in left_out}
     reader.note_spellings()
     columns = informative(content, columns, kept, reader, notes)
+    note_counts(content, columns, target_index, notes)
     table = pa.Table.from_arrays(
         [cells.select(column, known) for column in columns.values()],
         names=[names[index] for index in columns],

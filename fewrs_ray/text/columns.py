@@ -1,6 +1,5 @@
 """Fitting a stream of rows into columns, below their header."""
 
-import re
 from dataclasses import replace
 
 import numpy as np
@@ -13,8 +12,7 @@ from fewrs_ray.text.options import Options
 from fewrs_ray.text.rows import Rows, Splitter
 from fewrs_ray.text.separators import NAMES
 from fewrs_ray.text.sheets import Sheet
-
-_TOTAL = re.compile(r"(?:grand )?totals?:?|sum:?", re.IGNORECASE)
+from fewrs_ray.text.trimmings import without_footnotes, without_totals
 
 
 def top_of(stream: RowStream, options: Options, clues: Clues, notes: list[str]) -> Top:
@@ -52,7 +50,8 @@ def sheet_of_rows(name: str, top: Top, rows: Rows) -> Sheet:
 
 def whole_sheet(stream: RowStream, top: Top, rows: Rows, notes: list[str]) -> Sheet:
     """Refuses a row that does not fit the columns."""
-    rows = _without_headers(without_totals(rows, notes), top.header, notes)
+    rows = without_totals(without_footnotes(rows, notes), notes)
+    rows = _without_headers(rows, top.header, notes)
     if not len(rows):
         raise InputError(
             f"{stream.name} has a header and no rows. If that line is data, give --no-header."
@@ -89,17 +88,3 @@ def _without_headers(rows: Rows, header: list[str] | None, notes: list[str]) -> 
             return rows
     notes.append(f"Skipped {counted(int(is_header.sum()), 'repeat')} of the header among the rows.")
     return rows.where(~is_header)
-
-
-def without_totals(rows: Rows, notes: list[str]) -> Rows:
-    if len(rows) < 3:
-        return rows
-    last = rows.row(len(rows) - 1)
-    index, word = next((index, cell) for index, cell in enumerate(last) if cell)
-    others = [cell for cell in last[index + 1 :] if cell]
-    if not _TOTAL.fullmatch(word) or not all(re.search(r"\d", cell) for cell in others):
-        return rows
-    if np.count_nonzero(cells.among(rows.column(index), [word.lower()])) > 1:
-        return rows
-    notes.append(f"Skipped the last row (line {rows.lines[-1]}) as a row of totals.")
-    return rows.where(rows.lines < rows.lines[-1])

@@ -17,6 +17,7 @@ from fewrs_ray.text.separators import (
     separator_of_columns,
     separator_of_lists,
 )
+from fewrs_ray.text.trimmings import without_sql_frame
 
 _SAMPLE_BYTES = 1 << 15
 _SAMPLE_LINES = 40
@@ -60,7 +61,7 @@ def _stream_text(
     file: InputFile, options: Options, notes: list[str], lists: bool | None
 ) -> RowStream:
     decoder = Decoder(file, options.encoding, notes)
-    blocks = _from_line(decoder.blocks(), options.skip_lines + 1)
+    blocks = without_sql_frame(_from_line(decoder.blocks(), options.skip_lines + 1), notes)
     line, first = next(blocks, (1, b""))
     while first.count(b"\n") < _SAMPLE_LINES and (more := next(blocks, None)):
         first += more[1]

@@ -15,6 +15,7 @@ _VALUE = re.compile(
 )
 MOST_COLUMNS = 100_000
 _MOST_ABOVE = 30
+_QUALTRICS_ID = '{"ImportId"'
 _SAMPLE_CELLS = 20_000
 
 
@@ -55,8 +56,11 @@ def find_top(head: Rows, header: bool | None, clues: Clues, notes: list[str]) ->
     if position is None:
         return Top(None, sample.width, sample.lines[start])
     names, start = sample.rows[position], position + 1
-    if start < size - 1 and sample.is_units(start):
-        notes.append(f"Skipped line {sample.lines[start]}, below the header, as a row of units.")
+    if start < size - 2 and sample.rows[start + 1][0].startswith(_QUALTRICS_ID):
+        notes.append("Skipped the question texts and ids that Qualtrics puts below the header.")
+        start += 2
+    elif start < size - 1 and sample.is_units(start):
+        notes.append(f"Skipped line {sample.lines[start]}, below the header, as units or names.")
         start += 1
     if len(names) == sample.width - 1 and sample.has_row_names(start):
         names = ["", *names]
@@ -139,7 +143,8 @@ class _Sample:
         if any(self.numeric) and all(re.fullmatch(r"-?|\(.+\)|\[.+\]", cell) for cell in row):
             return True
         is_bare = not any(_VALUE.fullmatch(cell) or cell[-1:].isdigit() for cell in row)
-        return self.clues.categories and is_bare and self._clashes(row)
+        may_be_data = not self.clues.categories and (all(row) or self.clues.ragged)
+        return is_bare and self._clashes(row) and not may_be_data
 
     def has_row_names(self, start: int) -> bool:
         """R leaves the column of row names out of the header."""

@@ -59,7 +59,9 @@ def separator_of_lists(sample: bytes, notes: list[str]) -> str:
         return SPACES if SPACES in splits else ","
     best = max(shares, key=shares.__getitem__)
     # The right separator gives items that recur, and so a short vocabulary.
-    if SPACES in splits and _vocabulary(splits[SPACES]) < _vocabulary(splits[best]) / 2:
+    has_columns = best != "," and _regularity(splits[best].widths) == 1
+    spaced = None if has_columns else splits.get(SPACES)
+    if spaced is not None and _vocabulary(spaced) < _vocabulary(splits[best]) / 2:
         best = SPACES
     rivals = [NAMES[separator] for separator in shares if separator != best]
     if rivals and (best == SPACES or _regularity(_body(splits[best])) < 1):

@@ -180,3 +180,17 @@ def test_a_workbook_that_starts_with_its_labels(saved):
     with refused("name their sheet with --sheet"):
         read_graph(book, label_sheet="People")
     assert len(read_graph(book, sheet="Links", label_sheet="People").edges) == 2
+
+
+def test_edges_and_labels_whose_headers_share_a_word(saved):
+    names = list("abcdefghijkl")
+    edges = "Employee,Colleague\n" + "".join(f"{name},a\n" for name in names[1:])
+    labels = "Employee,Unit\n" + "".join(f"{name},red\n" for name in names)
+    graph = read_graph(saved(edges), saved(labels, "labels"))
+    assert (labels_of(graph), len(graph.edges)) == (dict.fromkeys(names, "red"), 11)
+
+
+@pytest.mark.parametrize("friends", ["b, c", "['b', 'c']"])
+def test_a_list_of_neighbours_is_not_dropped_as_unlabelled(friends):
+    with refused("is a list of nodes"):
+        read_graph([("a", friends), ("b", "c")], dict.fromkeys("abc", "red"), drop_unlabelled=True)

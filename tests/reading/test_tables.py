@@ -226,3 +226,10 @@ def test_yes_and_no_in_other_languages_need_no_positive(saved, yes, no):
 def test_serial_numbers_are_identifiers_and_years_are_not(name, values, is_kept):
     columns = {name: list(values), "plan": ["a", "b", "c"] * 10, "left": [0, 1] * 15}
     assert (name in read_table(columns, target="left").columns.column_names) == is_kept
+
+
+def test_counts_by_group_are_pointed_out():
+    counts = {"sex": ["f", "f", "m", "m"], "ill": [0, 1, 0, 1], "n": [58, 21, 40, 9]}
+    assert noted(read_table(counts, target="ill"), "'n' may count cases")
+    cases = {name: values * 2 for name, values in counts.items()}
+    assert not noted(read_table(cases, target="ill"), "may count cases")

@@ -1,6 +1,7 @@
 """Totals, padding and line numbers are no items, and long form is no list of tiny baskets."""
 
 import json
+from itertools import combinations
 
 import numpy as np
 import pandas as pd
@@ -233,3 +234,39 @@ def test_orders_named_with_a_hash_are_no_comments(saved):
     text = LONG.assign(order_id=[f"#{number}" for number in LONG.order_id]).to_csv(index=False)
     data = read_transactions(saved(text))
     assert (baskets_of(data), noted(data, "comment")) == (BASKETS, False)
+
+
+@pytest.mark.parametrize("separator", [";", "\t", "|"])
+def test_lists_beside_any_separator(saved, separator):
+    frame = pd.DataFrame({"order_id": range(20), "items": LISTS})
+    assert baskets_of(read_transactions(saved(frame.to_csv(index=False, sep=separator)))) == BASKETS
+
+
+def test_a_stray_word_among_lists_is_one_item():
+    frame = pd.DataFrame({"order_id": range(21), "items": [*map(repr, LISTS), "fig"]})
+    assert baskets_of(read_transactions(frame)) == [*BASKETS, {"fig"}]
+
+
+@pytest.mark.parametrize("options", [{}, {"item_column": "3"}, {"ignore": ["Timestamp,Your age"]}])
+def test_the_ticked_boxes_of_a_form(saved, options):
+    ticked = [";".join(boxes) for n in (1, 2, 3) for boxes in combinations("abcd", n)] * 2
+    times = [f"2025/03/01 09:{minute:02}:00 AM GMT+1" for minute in range(len(ticked))]
+    frame = pd.DataFrame({"Timestamp": times, "Your age": "25-34", "Which did you buy?": ticked})
+    data = read_transactions(saved(frame.to_csv(index=False)), **options)
+    assert baskets_of(data) == [set(cell.split(";")) for cell in ticked]
+
+
+def test_the_name_of_a_pivot_tables_index_is_no_basket(saved):
+    pivot = LONG.assign(qty=2).pivot_table(index="order_id", columns="product", values=["qty"])
+    assert baskets_of(read_transactions(saved(pivot.to_csv()))) == BASKETS
+
+
+def test_an_item_of_its_own_in_every_basket_is_doubted():
+    stamped = [[*basket, f"at {number}"] for number, basket in enumerate(LISTS * 3)]
+    assert noted(read_transactions(stamped), "60 of the 64 items occur only once")
+    assert not noted(read_transactions(LISTS * 3), "only once")
+
+
+def test_one_uneven_line_does_not_turn_long_form_into_baskets(saved):
+    with refused("line 38: 3 values for 2 columns"):
+        read_transactions(saved(LONG.to_csv(index=False) + "119,Nuts, salted\n"))

@@ -1,4 +1,4 @@
-"""Whatever stands above the header, each kind of data reads as it does without it."""
+"""Whatever stands above the header or below the rows, the data reads as it does without it."""
 
 import csv
 import io
@@ -68,6 +68,39 @@ def test_titles_are_skipped(saved, kind, titles):
         titled = [*titles, *gap, *rows]
         for content in (as_csv(titled), as_csv(titled, padded=True), workbook(Sheet=titled)):
             assert read(saved(content)) == expected
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_footnotes_are_skipped(saved, kind):
+    read, rows = KINDS[kind]
+    expected = read(saved(as_csv(rows)))
+    for below in ([[], ["Figures are provisional"]], [["Source: our records"], ["* in part"]]):
+        full = [*rows, *below]
+        for content in (as_csv(full), as_csv(full, padded=True), workbook(Sheet=full)):
+            assert read(saved(content)) == expected
+
+
+def test_last_baskets_of_one_item_are_no_footnotes(saved):
+    rows = [GOODS[:2], GOODS[1:3]] * 20 + [[], ["whole milk"]]
+    for content in (as_csv(rows), workbook(Sheet=rows)):
+        assert baskets(saved(content))[-1] == {"whole milk"}
+
+
+@pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.parametrize(
+    ("joint", "rule", "count"), [(" | ", "-+-", "(9 rows)"), (",", ",", "\n(9 rows affected)")]
+)
+def test_what_sql_clients_print(saved, kind, joint, rule, count):
+    read, rows = KINDS[kind]
+    header, *body = (joint.join(map(str, row)) for row in rows)
+    printed = "\n".join([header, rule.join(["-----"] * len(rows[0])), *body, count, "", ""])
+    assert read(saved(printed)) == read(saved(as_csv(rows)))
+
+
+def test_the_three_headers_of_qualtrics(saved):
+    names, *body = rows = KINDS["table"][1]
+    above = [names, [f"What is your {n}?" for n in names], [f'{{"ImportId":"{n}"}}' for n in names]]
+    assert table(saved(as_csv([*above, *body]))) == table(saved(as_csv(rows)))
 
 
 @pytest.mark.parametrize("kind", KINDS)

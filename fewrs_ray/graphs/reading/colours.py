@@ -1,5 +1,7 @@
 """Matching labels to nodes, and turning them into colours."""
 
+import re
+
 import numpy as np
 import pyarrow as pa
 
@@ -8,6 +10,7 @@ from fewrs_ray.core.errors import InputError, counted, listed, quoted
 from fewrs_ray.graphs.reading.label_columns import LABELS_IN_MEMORY, Labels, labels_of_attributes
 from fewrs_ray.graphs.reading.structure import Structure, renumber
 from fewrs_ray.text import cells
+from fewrs_ray.text.sheets import ENOUGH_ROWS
 from fewrs_ray.text.words import NO_NUMBER
 
 
@@ -25,8 +28,11 @@ def attach_labels(
 ) -> pa.Array:
     """Make the labelled nodes the graph's nodes, and return their labels."""
     nodes, values = _distinct_labels(labels)
+    if graph.may_have_header and _share_a_header(graph, nodes, values):
+        nodes, values = nodes[1:], values[1:]
     numbers = _match_nodes(graph, nodes)
     unlabelled = numbers < 0
+    _refuse_lists_of_nodes(graph, nodes, unlabelled)
     if graph.may_have_header and _starts_with_header(graph, unlabelled):
         _drop_header(graph, unlabelled, notes)
     elif unlabelled.any():
@@ -47,7 +53,7 @@ def colours_of(labels: pa.Array, notes: list[str]) -> tuple[Int32s, tuple[str, .
     if odd := [name for name in names if name.lower() in NO_NUMBER]:
         notes.append(
             f"Labels that look like missing values were read as colours: {listed(odd)}. "
-            "Only an empty label is missing."
+            "Only an empty label is missing: empty them, and --drop-unlabelled leaves them out."
         )
     if len(names) <= 1000 and (pair := cells.look_alikes(names)):
         notes.append(f"The labels {quoted(pair[0])} and {quoted(pair[1])} are different colours.")
@@ -79,6 +85,31 @@ def _match_nodes(graph: Structure, labelled: pa.Array) -> Int32s:
         if np.sum(by_alias >= 0) > np.sum(numbers >= 0):
             graph.nodes, numbers = graph.aliases, by_alias
     return numbers
+
+
+def _share_a_header(graph: Structure, nodes: pa.Array, values: pa.Array) -> bool:
+    """As `Employee,Colleague` and `Employee,Team` do, which makes the first look like a node."""
+    if len(graph.edges) < ENOUGH_ROWS or len(nodes) < 2:
+        return False
+    names = cells.take(graph.nodes, graph.edges[0])
+    if any(map(str.isdigit, names.to_pylist())):
+        return False
+    return (
+        sorted(cells.positions_in(names, nodes)) == [-1, 0]
+        and cells.positions_in(values[:1], values[1:])[0] < 0
+        and not any(node in graph.edges[1:] for node in graph.edges[0])
+    )
+
+
+def _refuse_lists_of_nodes(graph: Structure, labelled: pa.Array, unlabelled: Flags) -> None:
+    strangers = cells.take(graph.nodes, np.flatnonzero(unlabelled)[:ENOUGH_ROWS])
+    for name in strangers.to_pylist():
+        parts = re.split(r"""['"]?\s*[,;|]\s*['"]?""", name.strip("[]{}'\""))
+        if len(parts) > 1 and cells.positions_in(cells.texts(parts), labelled).min() >= 0:
+            raise InputError(
+                f"{graph.name}: {quoted(name)} is a list of nodes. Give one edge a line, as "
+                "pandas' `explode` and R's `separate_rows` do."
+            )
 
 
 def _starts_with_header(graph: Structure, unlabelled: Flags) -> bool:

@@ -131,5 +131,5 @@ class OtherColumns:
         elif self._ignored:
             notes.append(
                 f"{self._ends}; {listed(self._ignored)} had no part, as weights or otherwise. "
-                + _OTHER_ENDS
+                f"{_OTHER_ENDS} If they hold further neighbours, give each edge its own line."
             )

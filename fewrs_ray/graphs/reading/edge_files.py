@@ -14,7 +14,7 @@ from fewrs_ray.graphs.reading.edges import read_edge_sheets
 from fewrs_ray.graphs.reading.matrix_files import as_matrix
 from fewrs_ray.graphs.reading.structure import Structure, pairs
 from fewrs_ray.text import cells
-from fewrs_ray.text.columns import sheet_of_rows, top_of, without_totals
+from fewrs_ray.text.columns import sheet_of_rows, top_of
 from fewrs_ray.text.delimited import RowStream, stream_rows
 from fewrs_ray.text.files import InputFile
 from fewrs_ray.text.headers import Clues, Top
@@ -22,6 +22,7 @@ from fewrs_ray.text.opening import declared_sheet
 from fewrs_ray.text.options import Options
 from fewrs_ray.text.rows import SPACES
 from fewrs_ray.text.sheets import ENOUGH_ROWS, Sheet
+from fewrs_ray.text.trimmings import without_footnotes, without_totals
 
 
 def read_edge_file(
@@ -105,6 +106,7 @@ def _sheets(stream: RowStream, top: Top, notes: list[str]) -> Iterator[Sheet]:
     for rows in stream.blocks(top.first_line):
         if not len(rows):
             continue
+        rows = without_footnotes(rows, notes)
         rows = without_totals(rows, notes) if top.header else rows
         if not is_noted and rows.widths.max() > top.width:
             extra = (cells.lengths(rows.column(top.width)) > 0) & (top.width > 1)

@@ -13,9 +13,12 @@ import pyarrow.compute as pc
 
 from fewrs_ray.core.errors import quoted
 from fewrs_ray.text import cells
+from fewrs_ray.text.sheets import ENOUGH_ROWS, Sheet
 from fewrs_ray.transactions.reading.ones import Ones
+from fewrs_ray.transactions.reading.samples import sample_of
 
 _LEAST_SHARE = 0.25
+_MOST_QUESTIONS = 200
 _LIST = r"(?s)(?:(?:frozenset|set|c)?\((?:\{(.*)\}|(.*))\)|\[(.*)\]|\{(.*)\})?"
 _QUOTED = r"""'(?:[^'\\]|\\.)*'|"(?:[^"\\]|\\.)*\""""
 _DECIMAL_COMMA = "\x1f"
@@ -23,7 +26,7 @@ _DECIMAL_COMMA = "\x1f"
 
 def split_cells(column: pa.Array, notes: list[str]) -> Ones | None:
     """None where each cell is one item."""
-    if cells.matches(column, _LIST).all() and (ones := _of_printed_lists(column)):
+    if np.mean(cells.matches(column, _LIST)) > 0.9 and (ones := _of_printed_lists(column)):
         notes.append("Each cell was read as a basket, written as a list.")
         return ones
     if (mark := _usual_mark(column)) is None:
@@ -34,6 +37,22 @@ def split_cells(column: pa.Array, notes: list[str]) -> Ones | None:
     lists = pc.split_pattern(column, mark)
     items = pc.replace_substring(pc.utf8_trim(lists.flatten(), " "), _DECIMAL_COMMA, ",")
     return Ones(len(column), cells.to_numpy(pc.list_parent_indices(lists)), *cells.encode(items))
+
+
+def column_of_baskets(sheet: Sheet) -> int | None:
+    """The one column whose cells combine fewer items, as a survey's ticked boxes do."""
+    if sheet.n_rows < ENOUGH_ROWS or not 1 < sheet.width <= _MOST_QUESTIONS:
+        return None
+    found = [index for index in range(sheet.width) if holds_baskets(sheet, index)]
+    return found[0] if len(found) == 1 else None
+
+
+def holds_baskets(sheet: Sheet, index: int) -> bool:
+    column = sample_of(sheet, index)
+    if not cells.matches(column, r"(?s).*\pL.*").any() or not (ones := split_cells(column, [])):
+        return False
+    sizes = np.bincount(ones.rows)  # A name such as `shirt, red` always has as many parts.
+    return bool(len(ones.names) < len(column.unique()) and np.ptp(sizes))
 
 
 def _usual_mark(column: pa.Array) -> str | None:

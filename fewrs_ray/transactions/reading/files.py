@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from fewrs_ray.core.errors import InputError
+from fewrs_ray.text import cells
 from fewrs_ray.text.columns import top_of, whole_sheet
 from fewrs_ray.text.delimited import RowStream, stream_rows
 from fewrs_ray.text.files import InputFile
@@ -65,16 +66,24 @@ def _as_sheet(
     if options.header is None and starts_with_names(stream.head):
         options = replace(options, header=True)
     named = [str(name) for name in (request.transaction_column, request.item_column) if name]
+    named += map(str, request.ignore)
     named += [part for name in named if "," in name for part in name.split(",")]
-    words = [*TRANSACTION_WORDS, *ITEM_WORDS, *named, *map(str, request.ignore)]
+    words = [*TRANSACTION_WORDS, *ITEM_WORDS, *named]
     # Among items a rare value is no sign of a header. Among yes and no it is.
     top = top_of(stream, options, Clues(words, categories=ends_in_marks(stream.head)), notes)
     body = stream.head.from_line(top.first_line)
     share = np.mean(body.widths == top.width) if len(body) else 1
-    is_even = share > 0.7 if top.header and not has_slots(top.header) else share == 1
+    is_even = share > 0.7 if _names_columns(top.header, body) else share == 1
     if request.layout or request.ignore or not len(body) or (is_even and top.width > 1):
         return whole_sheet(stream, top, body, notes)
     return None
+
+
+def _names_columns(header: list[str] | None, body: Rows) -> bool:
+    """`order_id,product` may also head whole baskets, but then no order comes twice."""
+    if not header or not has_slots(header):
+        return bool(header)
+    return cells.plain(header[0]) in TRANSACTION_WORDS and not cells.are_distinct(body.column(0))
 
 
 def _needs_columns(sheet: Sheet, request: Request) -> str | None:

@@ -7,7 +7,9 @@ import numpy as np
 from fewrs_ray.core.errors import quoted
 from fewrs_ray.text import cells
 from fewrs_ray.text.rows import Rows
-from fewrs_ray.text.sheets import ENOUGH_ROWS
+from fewrs_ray.text.sheets import ENOUGH_ROWS, Sheet
+from fewrs_ray.transactions.reading.cell_baskets import column_of_baskets, split_cells
+from fewrs_ray.transactions.reading.samples import SAMPLE_ROWS, sample_of
 from fewrs_ray.transactions.reading.vocabulary import (
     NO,
     OWNER_WORDS,
@@ -25,11 +27,26 @@ def starts_with_names(rows: Rows) -> bool:
     first = rows.row(0)
     if len(rows) < 4 or np.any(rows.widths != len(first)) or len(set(first)) < len(first):
         return False
+    if _names_baskets(rows):
+        return True
     if len(first) == 2:
         is_serial = cells.matches(rows.column(0), SERIAL)
         has_names = is_serial[1:].all() or _stands_alone(rows)
         return bool(has_names and not any(map(re.compile(r".*\d").fullmatch, first)))
     return len(first) > 2 and bool(cells.matches(rows.cells[len(first) :][:10_000], "[01]").all())
+
+
+def _names_baskets(rows: Rows) -> bool:
+    """Whether a column holds whole baskets, below a first cell that shares no item with them."""
+    if not cells.matches(rows.cells[:SAMPLE_ROWS], "(?s).*[;|,].*").any():
+        return False
+    sheet = Sheet("", None, len(rows.row(0)), len(rows), rows.column)
+    if (index := column_of_baskets(sheet)) is None:
+        return False
+    ones = split_cells(sample_of(sheet, index), [])
+    return ones is not None and bool(
+        np.all(np.bincount(ones.items)[ones.items[ones.rows == 0]] == 1)
+    )
 
 
 def _stands_alone(rows: Rows) -> bool:

@@ -6,6 +6,7 @@ import pyarrow as pa
 from fewrs_ray.text import cells
 from fewrs_ray.text.sheets import Sheet
 from fewrs_ray.transactions.reading.baskets import is_list
+from fewrs_ray.transactions.reading.cell_baskets import column_of_baskets
 from fewrs_ray.transactions.reading.keys import index_column, joint_key_columns, key_of_dummies
 from fewrs_ray.transactions.reading.long_guess import (
     has_one_item_a_row,
@@ -56,6 +57,8 @@ def _guess_layout(sheet: Sheet) -> str:
     if sheet.header and _are_quantities(body):
         return "one-hot"
     if (sheet.width == 2 and is_long(sheet)) or items_of_till_roll(sheet) is not None:
+        return "long"
+    if column_of_baskets(Sheet.of(sheet.name, sheet.header, columns)) is not None:
         return "long"
     refuse_stray_mark(sheet, columns, key)
     refuse_measurements(sheet, columns, key)

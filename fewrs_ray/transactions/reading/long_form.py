@@ -6,7 +6,11 @@ from fewrs_ray.core.errors import InputError, counted, listed, quoted
 from fewrs_ray.text import cells
 from fewrs_ray.text.sheets import Sheet
 from fewrs_ray.transactions.reading.baskets import is_list, of_lists
-from fewrs_ray.transactions.reading.cell_baskets import split_cells
+from fewrs_ray.transactions.reading.cell_baskets import (
+    column_of_baskets,
+    holds_baskets,
+    split_cells,
+)
 from fewrs_ray.transactions.reading.doubts import note_reused_names
 from fewrs_ray.transactions.reading.keys import transactions_of_rows
 from fewrs_ray.transactions.reading.long_guess import (
@@ -58,6 +62,11 @@ def _choose_columns(
         return key, item
     if key is None and named_key != item:
         key = named_key
+    if key is None and len(columns) > 1:
+        if item is None and (item := column_of_baskets(sheet)) is not None:
+            notes.append(f"Items were taken from {sheet.title(item)}, and the others left out.")
+        if item is not None and len(columns) > 2 and holds_baskets(sheet, item):
+            return None, item
     if len(columns) == 1 and key is None and item is None:
         return None, columns[0]
     if len(columns) == 2:

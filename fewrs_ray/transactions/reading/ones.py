@@ -6,11 +6,13 @@ from dataclasses import dataclass
 import numpy as np
 import pyarrow as pa
 
-from fewrs_ray.core.arrays import AnyArray, offsets_of
+from fewrs_ray.core.arrays import AnyArray, Ints, offsets_of, tally
 from fewrs_ray.core.errors import InputError, counted, listed, quoted
 from fewrs_ray.text import cells
 from fewrs_ray.text.words import NO_NUMBER
 from fewrs_ray.transactions.data import MOST_ONES, Transactions
+
+_MANY_ROWS = 50
 
 
 @dataclass(frozen=True)
@@ -43,7 +45,20 @@ def assemble(name: str, ones: Ones, missing: Sequence[str], notes: list[str]) ->
     sizes, item_names = np.bincount(keys >> 32, minlength=ones.n_rows), names.to_pylist()
     n_empty = int(np.count_nonzero(sizes == 0))
     _describe(item_names, len(is_first) - len(keys), n_empty, notes)
-    return Transactions(offsets_of(sizes), keys.astype(np.int32), tuple(item_names), tuple(notes))
+    items = keys.astype(np.int32)
+    _note_rare_items(item_names, tally(items, len(item_names)), ones.n_rows, notes)
+    return Transactions(offsets_of(sizes), items, tuple(item_names), tuple(notes))
+
+
+def _note_rare_items(names: list[str], supports: Ints, n_rows: int, notes: list[str]) -> None:
+    """One for nearly every transaction is the mark of an id, a time or an unsplit basket."""
+    rare = np.flatnonzero(supports == 1)
+    if n_rows >= _MANY_ROWS and len(rare) >= max(0.9 * n_rows, len(names) / 2):
+        notes.append(
+            f"{len(rare):,} of the {len(names):,} items occur only once, such as "
+            f"{quoted(names[rare[len(rare) // 2]])}. If those are no items, leave their column "
+            "out with --ignore, or check --separator."
+        )
 
 
 def _describe(names: list[str], n_repeats: int, n_empty: int, notes: list[str]) -> None:
