@@ -27,7 +27,8 @@ from fewrs_ray.native.memory import aligned_words
 
 _SPILLED = 7
 _SLOTS = 0x7F
-_KEYS_PER_BUCKET = 3
+_KEYS_PER_BUCKET = 2.75
+"""A full bucket sends a swap down its slow path. Fewer keys would pass 32 bytes an edge."""
 _OCCUPIED = -(1 << 63)
 _GOLDEN_RATIO = 0x9E3779B97F4A7C15
 _LEAST_BUCKETS_BETWEEN_EQUAL_TAGS = 256
@@ -42,7 +43,7 @@ class Multiset(NamedTuple):
 
 
 def _buckets_for(capacity: int) -> int:
-    return capacity // _KEYS_PER_BUCKET + 2
+    return int(capacity / _KEYS_PER_BUCKET) + 2
 
 
 def multiset_bytes(capacity: int) -> int:
