@@ -16,7 +16,7 @@ from fewrs_ray.text.limits import require_size
 from fewrs_ray.text.rows import SPACES, Rows, Splitter
 from fewrs_ray.text.sheets import Sheet
 
-_QUOTED = r"""'(?:[^'\\]|\\.)*+'|"(?:[^"\\]|\\.)*+\""""
+_QUOTED = r"""'(?:[^'\\]|\\.|(?!))*+'|"(?:[^"\\]|\\.|(?!))*+\""""
 _ATTRIBUTE = re.compile(rf"@attribute\s+({_QUOTED}|[^\s{{]++)\s*(\S.*)", re.IGNORECASE)
 _SPARSE_ENTRY = re.compile(rf"\s*(\d{{1,9}})\s+({_QUOTED}|[^\s,]+)\s*(?:,|$)")
 _COMMENT = re.compile(rb"^[ \t]*%.*", re.MULTILINE)

@@ -48,7 +48,7 @@ def _require_plain_xml(name: str, stream: IO[bytes]) -> None:
             with archive.open(member) as part:
                 start = narrowed(part.read(1 << 16))
             # Entities, which can multiply without bound, are declared before the root element.
-            prologue = re.match(rb"(?s)(?:\s++|<\?.*?\?>|<!--.*?-->)*+", start)
+            prologue = re.match(rb"(?s)(?:\s++|<\?.*?\?>|<!--.*?-->|(?!))*+", start)
             if prologue and start and start[prologue.end() :][:2] in (b"<!", b"<?", b"<", b""):
                 raise InputError(f"{name} declares XML entities. Save it again from Excel.")
 

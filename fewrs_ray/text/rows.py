@@ -101,10 +101,10 @@ class Splitter:
         self._separator, self._escapes = separator, escapes
         ends = rb" \t" if separator == SPACES else re.escape(separator.encode())
         padding = b"" if separator == SPACES else rb" *+" if separator == "\t" else rb"[ \t]*+"
-        inside = rb'"(?:[^"]++|"")*+'
-        quoted = inside + b'"' + rb'|"(?:[^"\\\n]++|\\.)*+"'
+        inside = rb'"(?:[^"]++|""|(?!))*+'
+        quoted = inside + b'"' + rb'|"(?:[^"\\\n]++|\\.|(?!))*+"'
         if escapes:
-            quoted = rb"""'(?:[^'\\\n]++|\\.)*+'|"(?:[^"\\\n]++|\\.)*+\""""
+            quoted = rb"""'(?:[^'\\\n]++|\\.|(?!))*+'|"(?:[^"\\\n]++|\\.|(?!))*+\""""
         self._quoted = re.compile(
             rb"(?<![^%b\n])%b(?:(%b)%b(?=[%b\n])|%b\Z)"
             % (ends, padding, quoted, padding, ends, inside)

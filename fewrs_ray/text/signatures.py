@@ -21,15 +21,16 @@ _UNREADABLE = {
     rb"version https://git-lfs": "a Git LFS pointer. Fetch the data with `git lfs pull`",
     rb"(?is)\s*<(?:!doctype html|html)": "a web page. Download the raw data file instead",
     rb'\s*(?:\[\s*)?\{\s*"[^"\n]*"\s*:|\s*\[\s*\[': "JSON. Save the data as CSV or Parquet",
-    rb"(?i)(?:%.*+\s++)*+\*(?:vertices|network) ": "a Pajek file. Save it as GraphML or GML",
+    rb"(?i)(?:%.*+\s++|(?!))*+\*(?:vertices|network) ": "a Pajek file. Save it as GraphML or GML",
     rb"(?s)\s*(?=<).{0,2000}<gexf": "a GEXF file. Export it as GraphML or CSV",
 }
+_GML_PREAMBLE = rb'\s++|#[^\r\n]*+|(?!graph\b)\w++[ \t]++(?:"[^"]*+"|[^\s"]++)'
 _FORMATS = {
     "parquet": rb"PAR1[\x00-\x1f]",
     "matrix-market": rb"(?i)\s*%%?MatrixMarket",
     "graphml": rb"(?s)\s*<(?:[?!].*<)?(?:\w+:)?graphml[\s>]",
-    "gml": rb'(?:\s++|#[^\r\n]*+|(?!graph\b)\w++[ \t]++(?:"[^"]*+"|[^\s"]++)){0,200}+graph\s*\[',
-    "arff": rb"(?i)(?:\s++|%[^\r\n]*+)*+@relation\s",
+    "gml": rb"(?:%b|(?!)){0,200}+graph\s*\[" % _GML_PREAMBLE,
+    "arff": rb"(?i)(?:\s++|%[^\r\n]*+|(?!))*+@relation\s",
 }
 
 

@@ -9,7 +9,7 @@ from fewrs_ray.text.decoding import Decoder
 from fewrs_ray.text.files import InputFile
 
 _ENTRY = re.compile(
-    r'(?:\s++|#[^\n]*+)*+(?:(\])|([^\s\[\]"]++)\s*+(?:(\[)|"([^"]*+)"|([^\s\[\]"]++))|\Z)'
+    r'(?:\s++|#[^\n]*+|(?!))*+(?:(\])|([^\s\[\]"]++)\s*+(?:(\[)|"([^"]*+)"|([^\s\[\]"]++))|\Z)'
 )
 
 
