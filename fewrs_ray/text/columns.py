@@ -58,7 +58,7 @@ def whole_sheet(stream: RowStream, top: Top, rows: Rows, notes: list[str]) -> Sh
         )
     is_filled = cells.lengths(rows.cells) > 0
     positions = np.arange(len(is_filled)) - np.repeat(rows.offsets[:-1], rows.widths)
-    used = np.zeros(max(top.width, rows.widths.max()), bool)
+    used = np.zeros(max(top.width, int(rows.widths.max())), bool)
     used[positions[is_filled]] = True
     width = top.width
     while width > 1 and not used[width - 1] and not (top.header and top.header[width - 1]):

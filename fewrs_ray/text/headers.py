@@ -40,7 +40,8 @@ class Top:
 
 
 def find_top(head: Rows, header: bool | None, clues: Clues, notes: list[str]) -> Top:
-    size = min(len(head), max(_MOST_ABOVE + 10, min(300, _SAMPLE_CELLS // head.widths.max())))
+    widest = int(head.widths.max())
+    size = min(len(head), max(_MOST_ABOVE + 10, min(300, _SAMPLE_CELLS // widest)))
     sample = _Sample([head.row(index) for index in range(size)], head.lines.tolist(), clues)
     start = sample.count_titles()
     position = None if header is False else sample.find_header(start)
