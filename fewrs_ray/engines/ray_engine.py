@@ -5,7 +5,7 @@ import pickle
 import threading
 import time
 from collections.abc import Callable
-from concurrent.futures import Future, wait
+from concurrent.futures import Future
 from functools import cache
 from typing import Any, ClassVar
 
@@ -21,10 +21,10 @@ from fewrs_ray.core.errors import (
     require_size,
 )
 from fewrs_ray.engines.base import Engine, Finished, Node, TaskLost, too_large
+from fewrs_ray.engines.ray_cancel import stop_tasks
 from fewrs_ray.engines.ray_task import run_task
 
 _SECONDS_BETWEEN_LOOKS = 1.0
-_SECONDS_TO_STOP_GENTLY = 1.5
 _DEFAULT_WAIT_SECONDS = 900
 
 
@@ -138,11 +138,7 @@ class RayEngine(Engine):
     def close(self) -> None:
         with self._jobs_lock:
             self._jobs.discard(self)
-        for force in (False, True):
-            running = [future for future in self._refs if not future.done()]
-            for future in running:
-                ray.cancel(self._refs[future], force=force)
-            wait(running, _SECONDS_TO_STOP_GENTLY)
+        stop_tasks(self._refs)
 
     def _slots(self, memory: int) -> int:
         return max(1, sum(min(node.cpus, node.memory // memory) for node in self.nodes()))

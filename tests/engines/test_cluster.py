@@ -6,6 +6,7 @@ import subprocess
 import sys
 import time
 from collections import defaultdict
+from pathlib import Path
 
 import pytest
 
@@ -21,6 +22,7 @@ OWN_FUNCTIONS = (
     "print(list(fr.run(np.arange(40), null=lambda x, rng: rng.permutation(x),"
     " statistic=lambda x: x[:10].mean(), seed=2, {}).null_maxima.tolist()))"
 )
+STOPPING = Path(__file__).with_name("stopping.py").read_text()
 
 
 @pytest.fixture(scope="module")
@@ -135,17 +137,41 @@ def printed_by(program):
     return subprocess.check_output([sys.executable, "-c", program], text=True, timeout=200)
 
 
-def test_through_ray_client(cluster, tmp_path):
+def printed_through_ray_client(cluster, program):
     port = cluster.head_node._ray_params.ray_client_server_port
-    connect = f"import ray; ray.init('ray://127.0.0.1:{port}');"
-    command = [sys.executable, "-c", connect + OWN_FUNCTIONS.format(f"out={str(tmp_path)!r}")]
+    command = [sys.executable, "-c", f"import ray; ray.init('ray://127.0.0.1:{port}')\n{program}"]
     for _ in range(3):  # Ray's proxy sometimes dies while it forks: ray-project/ray#63202.
         remote = subprocess.run(command, capture_output=True, text=True, timeout=200, check=False)
         if "Starting Ray client server failed" not in remote.stderr:
             break
     assert remote.returncode == 0, remote.stderr
+    return remote.stdout
+
+
+def test_through_ray_client(cluster, tmp_path):
+    printed = printed_through_ray_client(cluster, OWN_FUNCTIONS.format(f"out={str(tmp_path)!r}"))
     assert "local" not in {record.node for record in records_in(tmp_path)}
-    assert remote.stdout == printed_by(OWN_FUNCTIONS.format("engine='threads'"))
+    assert printed == printed_by(OWN_FUNCTIONS.format("engine='threads'"))
+
+
+def test_tasks_can_be_stopped_just_as_they_end(cluster):
+    connect = f"from fewrs_ray.engines import launcher; launcher.connect({cluster.address!r})\n"
+    assert printed_by(connect + STOPPING) == "all stopped\n"
+
+
+def test_tasks_can_be_stopped_just_as_they_end_through_ray_client(cluster):
+    assert printed_through_ray_client(cluster, STOPPING) == "all stopped\n"
+
+
+def test_stopping_starts_no_ray_in_place_of_one_that_was_shut_down(cluster, monkeypatch):
+    monkeypatch.setenv("RAY_ADDRESS", cluster.address)  # So that a stray start can only join.
+    program = (
+        "import time, ray; from fewrs_ray.engines.choice import Placement;"
+        "engine = Placement(engine='ray').open(None, thread_safe=False);"
+        "engine.submit('endless', 1 << 20, lambda tick: time.sleep(1000));"
+        "ray.shutdown(); engine.close(); print(ray.is_initialized())"
+    )
+    assert printed_by(program) == "False\n"
 
 
 def test_as_a_ray_job(cluster, tmp_path):
