@@ -16,6 +16,7 @@ def server(tmp_path_factory):
         folder, "--cpus=2", "--keep-days=100000", dashboard=True, env=WITH_PLUGIN
     ) as running:
         yield running
+    assert not running.events("restarting"), f"It crashed. Its log is in {folder}."
 
 
 @pytest.fixture(scope="package")
@@ -29,6 +30,7 @@ def strict(tmp_path_factory):
     with serving(folder, *arguments, env=WITH_PLUGIN | {"FEWRS_TOKEN": TOKEN}) as running:
         running.data = folder / "data"
         yield running
+    assert not running.events("restarting"), f"It crashed. Its log is in {folder}."
 
 
 @pytest.fixture
