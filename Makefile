@@ -19,7 +19,7 @@ check: $(VENV)/.installed-for-tests
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
-	$(BIN)/python -m validation --quick
+	nice $(BIN)/python -m validation --quick
 
 $(BIN)/pip:
 	$(PYTHON) -m venv $(VENV)
