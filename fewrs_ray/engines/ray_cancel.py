@@ -23,6 +23,7 @@ def stop_tasks(refs: Mapping[Future[Any], Any]) -> None:
     for force in (False, True):
         if running := {future: ref for future, ref in refs.items() if not future.done()}:
             cancel(running, force)
+            wait(running, _SECONDS_TO_STOP)
 
 
 def _cancel_in_a_callback(running: Mapping[Future[Any], Any], force: bool) -> None:
@@ -35,7 +36,6 @@ def _cancel_in_a_callback(running: Mapping[Future[Any], Any], force: bool) -> No
     # Not through a future, whose callbacks may run on the caller's thread. The callback holds
     # the cue, since Ray also aborts if that is freed first.
     cue._on_completed(partial(cancel, cue))
-    wait(running, _SECONDS_TO_STOP)
 
 
 def _cancel_from_a_worker(running: Mapping[Future[Any], Any], force: bool) -> None:
@@ -46,4 +46,3 @@ def _cancel_from_a_worker(running: Mapping[Future[Any], Any], force: bool) -> No
             ray.cancel(ref, force=force)
 
     ray.remote(num_cpus=0)(cancel).remote(list(running.values()))
-    wait(running, _SECONDS_TO_STOP)
