@@ -16,6 +16,7 @@ USER_AGENT = "fewrs-ray"
 
 _SECONDS_TO_RIDE_OUT = 180
 _AWAY = (502, 503, 504)
+_HUNG_UP = (httpx.RemoteProtocolError, httpx.ReadError, httpx.WriteError)
 # Reading a large upload, or trying a large job, takes minutes. A GET is answered at once.
 _TIMEOUTS = {"GET": httpx.Timeout(120, connect=10), "POST": httpx.Timeout(None, connect=10)}
 
@@ -51,7 +52,9 @@ class Connection:
                 response = self._http.request(method, path, timeout=_TIMEOUTS[method], **parts)
             except httpx.TransportError as error:
                 failure, pause = self._unreachable(error), 0.5
-                if not self._has_answered:
+                # The port stays open through a restart, so one more try tells it from a wrong URL.
+                may_be_restarting = deadline is None and isinstance(error, _HUNG_UP)
+                if not (self._has_answered or may_be_restarting):
                     raise failure from error
             else:
                 self._has_answered = True

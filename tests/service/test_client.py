@@ -1,3 +1,6 @@
+import socket
+from concurrent.futures import ThreadPoolExecutor
+
 import numpy as np
 import pytest
 
@@ -27,6 +30,16 @@ def test_a_wrong_url_gets_a_message():
         fr.Client("ftp://localhost")
     with pytest.raises(fr.FewrsError, match="Nothing answers at"):
         fr.Client(f"127.0.0.1:{free_port()}").run(GRAPH, **TEST)
+
+
+def test_a_port_that_only_hangs_up_is_tried_twice():
+    with ThreadPoolExecutor(1) as pool, socket.create_server(("127.0.0.1", 0)) as listener:
+        listener.settimeout(60)
+        asking = pool.submit(fr.Client(f"127.0.0.1:{listener.getsockname()[1]}").status, "job")
+        for _ in range(2):
+            listener.accept()[0].close()
+        with pytest.raises(fr.FewrsError, match="Nothing answers at"):
+            asking.result(60)
 
 
 def test_loopback_is_reached_past_any_proxy_and_progress_is_told(server, monkeypatch):

@@ -81,6 +81,23 @@ def test_the_service_outlives_its_ray_and_its_child(site, tmp_path, victim):
         wait_until(lambda: not still_running(before), 60, "the old processes to end")
 
 
+def test_a_clients_first_request_outlasts_a_restart(site, tmp_path):
+    server, gate = site.server, tmp_path / "gate"
+    with fr.Client(server.url) as client:
+        dataset = client.upload(GRAPH)
+    gate.touch()
+    with fr.Client(server.url) as client, ThreadPoolExecutor(1) as pool:
+        asking = pool.submit(client.dry_run, dataset, **held(gate))
+        try:
+            wait_for_holding(gate)
+            starts = len(server.events("ready"))
+            server.child.kill()
+        finally:
+            gate.unlink()
+        server.wait_until_ready(starts + 1)
+        assert asking.result()["n_resamples"] == 59
+
+
 @pytest.mark.skipif(not hasattr(psutil.Process, "rlimit"), reason="needs prlimit")
 def test_a_job_waits_out_a_full_disk(site, tmp_path):
     """A limit on the size of files stands in for the disk, which a test cannot fill."""
