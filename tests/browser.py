@@ -14,7 +14,6 @@ DESKTOP, PHONE = 1280, 360
 
 _SWITCHES = (
     "--headless=new",
-    "--no-sandbox",  # Containers have no user namespaces to build one from.
     "--disable-dev-shm-usage",
     "--disable-gpu",
     "--disable-background-networking",
@@ -42,6 +41,8 @@ def chromium():
     options.set_capability("goog:loggingPrefs", {"browser": "ALL"})
     for switch in _SWITCHES:
         options.add_argument(switch)
+    if os.geteuid() == 0:
+        options.add_argument("--no-sandbox")  # Chromium does not start as root with its sandbox.
     with pytest.MonkeyPatch.context() as patch:
         for name in [name for name in os.environ if name.lower().endswith("_proxy")]:
             patch.delenv(name)
@@ -78,11 +79,3 @@ def scrolls_sideways(driver):
 def requested_urls(driver):
     """Everything that the page loaded besides itself."""
     return driver.execute_script("return performance.getEntriesByType('resource').map(e => e.name)")
-
-
-def save_screenshot(driver, path, width):
-    """Of the whole page, however long."""
-    set_width(driver, width)
-    set_width(driver, width, driver.execute_script("return document.documentElement.scrollHeight"))
-    driver.save_screenshot(str(path))
-    set_width(driver, width)
