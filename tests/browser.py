@@ -58,9 +58,9 @@ def browser():
         yield driver
 
 
-def set_width(driver, width, height=900):
+def set_width(driver, width):
     """A window cannot be made as narrow as a phone, so the viewport is set instead."""
-    metrics = {"width": width, "height": height, "deviceScaleFactor": 1, "mobile": False}
+    metrics = {"width": width, "height": 900, "deviceScaleFactor": 1, "mobile": False}
     driver.execute_cdp_cmd("Emulation.setDeviceMetricsOverride", metrics)
 
 
