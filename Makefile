@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo install test check
+.PHONY: demo install test check pin
 
 ## Start the service on embedded Ray, submit an example over HTTP, print the verdict, and stop.
 demo: $(VENV)/.installed
@@ -20,6 +20,10 @@ check: $(VENV)/.installed-for-tests
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 	nice $(BIN)/python -m validation --quick
+
+## Keep what this commit writes, answers and offers, for later releases to be tested against.
+pin: $(VENV)/.installed-for-tests
+	$(BIN)/python -m tests.releases.pin
 
 $(BIN)/pip:
 	$(PYTHON) -m venv $(VENV)
