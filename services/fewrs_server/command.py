@@ -18,8 +18,8 @@ from fewrs_ray.core.errors import (
 )
 from fewrs_ray.core.hosts import is_loopback
 from fewrs_ray.core.version import VERSION
-from fewrs_server.settings import Settings
-from fewrs_server.supervisor import supervise
+from fewrs_server.core.settings import Settings
+from fewrs_server.process.supervisor import supervise
 
 _SIZES = ("memory", "max_upload", "max_unpacked", "max_line")
 _COUNTS = ("cpus", "jobs", "queue", "max_resamples")

@@ -18,15 +18,15 @@ from fewrs_ray.driver.rehearse import rehearse
 from fewrs_ray.engines.choice import Placement
 from fewrs_ray.store import files
 from fewrs_ray.store.folder import HEADER, HUB, OBSERVED, RESAMPLES, read_run
-from fewrs_server import admission
-from fewrs_server.cluster import Cluster
-from fewrs_server.database import Database
-from fewrs_server.datasets import Datasets
-from fewrs_server.jobs import Job, Jobs
-from fewrs_server.logs import log_fault
-from fewrs_server.problems import Problem, unavailable
-from fewrs_server.runner import Runner
-from fewrs_server.settings import Settings
+from fewrs_server.core.database import Database
+from fewrs_server.core.logs import log_fault
+from fewrs_server.core.problems import Problem, unavailable
+from fewrs_server.core.settings import Settings
+from fewrs_server.jobs import admission
+from fewrs_server.jobs.cluster import Cluster
+from fewrs_server.jobs.runner import Runner
+from fewrs_server.jobs.stored import Job, Jobs
+from fewrs_server.uploads.datasets import Datasets
 
 _SECONDS_A_DAY = 86_400
 _MOST_SECONDS_BETWEEN_EXPIRIES = 600

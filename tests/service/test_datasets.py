@@ -4,7 +4,7 @@ import pytest
 
 import fewrs_ray as fr
 from benchmarks.generated import generated_graph, write_graph
-from fewrs_server.remedies import for_request
+from fewrs_server.forms.remedies import for_request
 from tests.service.helpers import EDGES, GRAPH, LABELS, TEST, held, refusal, upload
 
 

@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 import fewrs_ray as fr
-from fewrs_server.remedies import for_request
+from fewrs_server.forms.remedies import for_request
 from tests.servers import wait_until
 from tests.service.helpers import (
     GRAPH,

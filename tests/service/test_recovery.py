@@ -11,7 +11,7 @@ import psutil
 import pytest
 
 import fewrs_ray as fr
-from fewrs_server.database import Database
+from fewrs_server.core.database import Database
 from tests.servers import Server, still_running, wait_until
 from tests.service.helpers import GRAPH, TEST, WITH_PLUGIN, held, http_for, wait_for_holding
 

@@ -10,7 +10,7 @@ import pytest
 import fewrs_ray as fr
 from fewrs_ray import catalogue
 from fewrs_ray.core.spelling import for_python
-from fewrs_server.remedies import for_page, for_request
+from fewrs_server.forms.remedies import for_page, for_request
 from tests.service.helpers import EXAMPLES
 
 PACKAGE = Path(fr.__file__).parent

@@ -7,10 +7,10 @@ from fastapi.exceptions import RequestValidationError
 from starlette.exceptions import HTTPException
 
 from fewrs_ray.core.version import VERSION
-from fewrs_server.guards import Guards
-from fewrs_server.openapi import describe
-from fewrs_server.refusals import answer_error
-from fewrs_server.routes import datasets, health, jobs, pages
+from fewrs_server.http.guards import Guards
+from fewrs_server.http.openapi import describe
+from fewrs_server.http.refusals import answer_error
+from fewrs_server.http.routes import datasets, health, jobs, pages
 from fewrs_server.service import Service
 
 

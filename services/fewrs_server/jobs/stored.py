@@ -12,9 +12,9 @@ from typing import Any, Literal, Self, get_args
 from fewrs_ray.core.errors import quoted
 from fewrs_ray.driver.execute import Progress
 from fewrs_ray.report.repeat import Source
-from fewrs_server.database import Database
-from fewrs_server.logs import log
-from fewrs_server.problems import Problem
+from fewrs_server.core.database import Database
+from fewrs_server.core.logs import log
+from fewrs_server.core.problems import Problem
 
 State = Literal["queued", "running", "succeeded", "failed", "cancelled"]
 STATES: tuple[State, ...] = get_args(State)

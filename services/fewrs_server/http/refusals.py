@@ -7,10 +7,10 @@ from starlette.requests import Request
 from starlette.responses import RedirectResponse, Response
 
 from fewrs_ray.core.errors import InputError
-from fewrs_server.logs import log_fault
-from fewrs_server.problems import MEDIA_TYPE, Unreadable, problem_of
-from fewrs_server.remedies import spelling_for
-from fewrs_server.rendering import render
+from fewrs_server.core.logs import log_fault
+from fewrs_server.core.problems import MEDIA_TYPE, Unreadable, problem_of
+from fewrs_server.forms.remedies import spelling_for
+from fewrs_server.pages.rendering import render
 
 
 def answer_error(request: Request, error: Exception) -> Response:

@@ -2,10 +2,10 @@
 
 from fastapi import APIRouter, Request, Response
 
-from fewrs_server.openapi import body_of
-from fewrs_server.routes import Cursor, Limit, TheService
-from fewrs_server.uploads import store_upload
-from fewrs_server.views import DatasetPage, DatasetView
+from fewrs_server.http.openapi import body_of
+from fewrs_server.http.routes import Cursor, Limit, TheService
+from fewrs_server.http.uploading import store_upload
+from fewrs_server.http.views import DatasetPage, DatasetView
 
 router = APIRouter(prefix="/v1/datasets", tags=["Data sets"])
 

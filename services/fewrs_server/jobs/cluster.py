@@ -8,7 +8,7 @@ from pathlib import Path
 from urllib.parse import urlsplit
 
 from fewrs_ray.engines import launcher
-from fewrs_server.settings import Settings
+from fewrs_server.core.settings import Settings
 
 _REFUSALS_OF_A_LOST_RAY = 2
 

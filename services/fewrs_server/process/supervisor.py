@@ -17,8 +17,8 @@ from contextlib import suppress
 from pathlib import Path
 
 from fewrs_ray.core.errors import InputError, quoted
-from fewrs_server.logs import log, log_fault, start_logging
-from fewrs_server.settings import Settings
+from fewrs_server.core.logs import log, log_fault, start_logging
+from fewrs_server.core.settings import Settings
 
 STOP_SIGNALS = (signal.SIGTERM, signal.SIGINT, signal.SIGHUP)
 SECONDS_TO_STOP = 20
@@ -60,7 +60,7 @@ def _run_child(
     with ours:
         with theirs:
             child = subprocess.Popen(
-                [sys.executable, "-P", "-m", "fewrs_server.child"],
+                [sys.executable, "-P", "-m", "fewrs_server.process.child"],
                 stdin=theirs.fileno(),
                 pass_fds=(listener.fileno(), lock),
                 start_new_session=True,

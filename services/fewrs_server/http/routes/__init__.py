@@ -5,8 +5,8 @@ from typing import Annotated
 from fastapi import Depends, Query, Request
 
 from fewrs_ray.core.spelling import Spelling
-from fewrs_server.database import LAST_NUMBER
-from fewrs_server.remedies import spelling_for
+from fewrs_server.core.database import LAST_NUMBER
+from fewrs_server.forms.remedies import spelling_for
 from fewrs_server.service import Service
 
 

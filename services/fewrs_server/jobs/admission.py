@@ -13,9 +13,9 @@ from fewrs_ray.engines.base import rounded_request
 from fewrs_ray.engines.choice import Placement
 from fewrs_ray.options import Options
 from fewrs_ray.spec import JobSpec
-from fewrs_server.datasets import StoredDataset
-from fewrs_server.jobs import Job
-from fewrs_server.options import ROLES
+from fewrs_server.forms.fields import ROLES
+from fewrs_server.jobs.stored import Job
+from fewrs_server.uploads.datasets import StoredDataset
 
 _PLACEMENT = ("workers", "task_memory")
 _OF_THE_SPEC = (*ROLES, *Options.__dataclass_fields__)

@@ -15,9 +15,9 @@ from fewrs_ray.report.html import report_html
 from fewrs_ray.store import files
 from fewrs_ray.store.folder import REPORT, RESULT, read_run
 from fewrs_ray.store.resamples import SCHEMA, to_batch
-from fewrs_server.jobs import Jobs
-from fewrs_server.problems import Problem
-from fewrs_server.remedies import for_page
+from fewrs_server.core.problems import Problem
+from fewrs_server.forms.remedies import for_page
+from fewrs_server.jobs.stored import Jobs
 
 _VALUES_IN_A_BATCH = 1 << 17
 

@@ -4,11 +4,11 @@ from fastapi import APIRouter, Response
 from prometheus_client import CONTENT_TYPE_LATEST, generate_latest
 
 from fewrs_ray.core.version import VERSION
-from fewrs_server import metrics
-from fewrs_server.jobs import STATES
-from fewrs_server.openapi import answer_of
-from fewrs_server.problems import unavailable
-from fewrs_server.routes import TheService
+from fewrs_server.core import metrics
+from fewrs_server.core.problems import unavailable
+from fewrs_server.http.openapi import answer_of
+from fewrs_server.http.routes import TheService
+from fewrs_server.jobs.stored import STATES
 
 router = APIRouter(tags=["Operation"])
 

@@ -15,12 +15,12 @@ from fewrs_ray.engines.choice import Placement
 from fewrs_ray.spec import JobSpec
 from fewrs_ray.store import files
 from fewrs_ray.store.folder import RESULT, open_run
-from fewrs_server.cluster import Cluster
-from fewrs_server.datasets import Datasets
-from fewrs_server.jobs import Job, Jobs
-from fewrs_server.logs import log, log_fault
-from fewrs_server.metrics import RESAMPLES
-from fewrs_server.problems import is_full_disk, problem_of
+from fewrs_server.core.logs import log, log_fault
+from fewrs_server.core.metrics import RESAMPLES
+from fewrs_server.core.problems import is_full_disk, problem_of
+from fewrs_server.jobs.cluster import Cluster
+from fewrs_server.jobs.stored import Job, Jobs
+from fewrs_server.uploads.datasets import Datasets
 
 _SMALL_LANE = 2
 _SECONDS_IN_THE_SMALL_LANE = 10

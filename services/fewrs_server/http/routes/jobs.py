@@ -15,14 +15,14 @@ from fewrs_ray.core.errors import Cancelled
 from fewrs_ray.core.spelling import Spelling
 from fewrs_ray.report.export import analyses_csv
 from fewrs_ray.store.folder import RESULT
-from fewrs_server import outputs
-from fewrs_server.bodies import read_json
-from fewrs_server.jobs import State
-from fewrs_server.openapi import answer_of, body_of
-from fewrs_server.problems import Problem
-from fewrs_server.routes import Cursor, Limit, TheirSpelling, TheService
+from fewrs_server.core.problems import Problem
+from fewrs_server.forms.bodies import read_json
+from fewrs_server.http.openapi import answer_of, body_of
+from fewrs_server.http.routes import Cursor, Limit, TheirSpelling, TheService
+from fewrs_server.http.views import JobPage, JobView
+from fewrs_server.jobs import outputs
+from fewrs_server.jobs.stored import State
 from fewrs_server.service import Service
-from fewrs_server.views import JobPage, JobView
 
 router = APIRouter(prefix="/v1", tags=["Jobs"])
 

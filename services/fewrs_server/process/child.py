@@ -14,11 +14,11 @@ from typing import NoReturn
 import uvicorn
 
 from fewrs_ray.core.errors import InputError, with_flags
-from fewrs_server.app import create_app
-from fewrs_server.logs import log, log_fault, start_logging
+from fewrs_server.core.logs import log, log_fault, start_logging
+from fewrs_server.core.settings import Settings
+from fewrs_server.http.app import create_app
+from fewrs_server.process.supervisor import SECONDS_TO_STOP, STOP_SIGNALS
 from fewrs_server.service import Service
-from fewrs_server.settings import Settings
-from fewrs_server.supervisor import SECONDS_TO_STOP, STOP_SIGNALS
 
 _SECONDS_FOR_OPEN_REQUESTS = 5
 _SECONDS_BETWEEN_TRIES = 2

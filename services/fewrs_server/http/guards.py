@@ -11,10 +11,10 @@ from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from fewrs_ray.core.errors import quoted
 from fewrs_ray.core.hosts import is_loopback
-from fewrs_server.logs import log
-from fewrs_server.metrics import REQUEST_SECONDS, REQUESTS
-from fewrs_server.problems import Problem
-from fewrs_server.refusals import answer_error
+from fewrs_server.core.logs import log
+from fewrs_server.core.metrics import REQUEST_SECONDS, REQUESTS
+from fewrs_server.core.problems import Problem
+from fewrs_server.http.refusals import answer_error
 
 _OPEN_PATHS = ("/healthz", "/readyz", "/login", "/page.css", "/page.js")
 _HEADERS = {

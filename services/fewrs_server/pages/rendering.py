@@ -6,12 +6,12 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from starlette.responses import HTMLResponse
 
 from fewrs_ray.report.wording import what_was_read
-from fewrs_server.logs import timestamp
-from fewrs_server.options import as_typed, label_of
-from fewrs_server.remedies import for_page
+from fewrs_server.core.logs import timestamp
+from fewrs_server.forms.fields import as_typed, label_of
+from fewrs_server.forms.remedies import for_page
 
 _templates = Environment(
-    loader=PackageLoader("fewrs_server"),
+    loader=PackageLoader("fewrs_server.pages"),
     autoescape=True,
     undefined=StrictUndefined,
     trim_blocks=True,

@@ -15,10 +15,10 @@ from fewrs_ray.core.protocols import Dataset
 from fewrs_ray.report.repeat import Source
 from fewrs_ray.store import files
 from fewrs_ray.store.datasets import load_dataset
-from fewrs_server.database import Database
-from fewrs_server.ingest import Ingested
-from fewrs_server.logs import log
-from fewrs_server.problems import Problem
+from fewrs_server.core.database import Database
+from fewrs_server.core.logs import log
+from fewrs_server.core.problems import Problem
+from fewrs_server.uploads.ingest import Ingested
 
 _AS_JSON = ("summary", "notes", "preview", "source")
 

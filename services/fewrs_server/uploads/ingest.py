@@ -24,9 +24,9 @@ from fewrs_ray.engines.machine import memory_status
 from fewrs_ray.report.repeat import Source
 from fewrs_ray.store.datasets import content_hash, load_dataset, save_dataset
 from fewrs_ray.text.limits import Limits, reading_limits, require_size
-from fewrs_server import previews
-from fewrs_server.arrow_size import unpacked_size
-from fewrs_server.problems import Problem, Unreadable, problem_of
+from fewrs_server.core.problems import Problem, Unreadable, problem_of
+from fewrs_server.uploads import previews
+from fewrs_server.uploads.arrow_size import unpacked_size
 
 _MOST_BYTES_READ_IN_PLACE = 1 << 18
 _MOST_ARROW_BYTES_READ_IN_PLACE = 1 << 25

@@ -9,7 +9,7 @@ from fewrs_ray import catalogue
 from fewrs_ray.client.connection import USER_AGENT
 from fewrs_ray.core.spelling import TABLES, Mention, Spelling, respell
 from fewrs_ray.options import Options
-from fewrs_server.options import ROLES, label_of, options_of, reader_options
+from fewrs_server.forms.fields import ROLES, label_of, options_of, reader_options
 
 _OUT_OF_A_USERS_REACH = {
     re.compile(r"(?<=\. )[^.']* --out\b[^.']*\.$"): "Run it as a new test.",

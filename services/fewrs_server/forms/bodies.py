@@ -18,7 +18,7 @@ from starlette.concurrency import run_in_threadpool
 from starlette.requests import Request
 
 from fewrs_ray.core.errors import InputError, in_bytes, quoted
-from fewrs_server.problems import Problem
+from fewrs_server.core.problems import Problem
 
 MOST_JSON_BYTES = 4_000_000
 MOST_NESTING = 16

@@ -8,9 +8,16 @@ from fastapi.openapi.utils import get_openapi
 
 from fewrs_ray import catalogue
 from fewrs_ray.options import Options
-from fewrs_server.options import ROLES, Option, options_of, reader_options, summary_of, takes_labels
-from fewrs_server.problems import MEDIA_TYPE
-from fewrs_server.views import ProblemView
+from fewrs_server.core.problems import MEDIA_TYPE
+from fewrs_server.forms.fields import (
+    ROLES,
+    Option,
+    options_of,
+    reader_options,
+    summary_of,
+    takes_labels,
+)
+from fewrs_server.http.views import ProblemView
 
 Schema = dict[str, Any]
 

@@ -10,14 +10,14 @@ from starlette.requests import Request
 
 from fewrs_ray import catalogue
 from fewrs_ray.core.errors import InputError, listed, quoted, require_choice
-from fewrs_server.bodies import Form, Upload, read_form, shown_name
-from fewrs_server.datasets import StoredDataset
-from fewrs_server.ingest import Order, ingest
-from fewrs_server.logs import log
-from fewrs_server.options import parse_fields, reader_options, takes_labels
-from fewrs_server.problems import Problem
+from fewrs_server.core.logs import log
+from fewrs_server.core.problems import Problem
+from fewrs_server.core.settings import Settings
+from fewrs_server.forms.bodies import Form, Upload, read_form, shown_name
+from fewrs_server.forms.fields import parse_fields, reader_options, takes_labels
 from fewrs_server.service import Service
-from fewrs_server.settings import Settings
+from fewrs_server.uploads.datasets import StoredDataset
+from fewrs_server.uploads.ingest import Order, ingest
 
 _PATH_FIELDS = {"file": "path", "labels": "labels_path"}
 

@@ -5,9 +5,9 @@ from typing import Any, Self
 from pydantic import BaseModel, Field
 
 from fewrs_ray.core.spelling import Spelling
-from fewrs_server.datasets import StoredDataset
-from fewrs_server.jobs import Job, State
-from fewrs_server.logs import timestamp
+from fewrs_server.core.logs import timestamp
+from fewrs_server.jobs.stored import Job, State
+from fewrs_server.uploads.datasets import StoredDataset
 
 _NEXT = "The `cursor` of the next page, or null on the last."
 

@@ -13,10 +13,9 @@ from fewrs_ray.core.protocols import Component, NullModel
 from fewrs_ray.options import Options
 from fewrs_ray.report.reading import Reading
 from fewrs_ray.report.wording import verdict
-from fewrs_server import outputs
-from fewrs_server.bodies import Form, read_fields
-from fewrs_server.guards import login_cookie, matches
-from fewrs_server.options import (
+from fewrs_server.core.problems import Problem
+from fewrs_server.forms.bodies import Form, read_fields
+from fewrs_server.forms.fields import (
     ROLES,
     options_of,
     parse_fields,
@@ -24,10 +23,11 @@ from fewrs_server.options import (
     summary_of,
     takes_labels,
 )
-from fewrs_server.problems import Problem
-from fewrs_server.rendering import render
-from fewrs_server.routes import Cursor, TheService
-from fewrs_server.uploads import store_upload
+from fewrs_server.http.guards import login_cookie, matches
+from fewrs_server.http.routes import Cursor, TheService
+from fewrs_server.http.uploading import store_upload
+from fewrs_server.jobs import outputs
+from fewrs_server.pages.rendering import render
 
 router = APIRouter(include_in_schema=False)
 
@@ -109,13 +109,13 @@ def show_docs(request: Request) -> Response:
 
 @router.get("/page.css")
 def get_style() -> Response:
-    style = _asset("fewrs_ray.report", "style.css") + _asset("fewrs_server", "page.css")
+    style = _asset("fewrs_ray.report", "style.css") + _asset("fewrs_server.pages", "page.css")
     return Response(style, media_type="text/css")
 
 
 @router.get("/page.js")
 def get_script() -> Response:
-    return Response(_asset("fewrs_server", "page.js"), media_type="text/javascript")
+    return Response(_asset("fewrs_server.pages", "page.js"), media_type="text/javascript")
 
 
 def _about(component: type[Component]) -> str:

@@ -1,0 +1,1 @@
+"""What a request may hold: reading its body, its fields, and their names in messages."""

@@ -1,0 +1,1 @@
+"""The web application: its guards, routes, answers and OpenAPI document."""

@@ -1,0 +1,1 @@
+"""The templates of the browser's pages, and what fills them."""

@@ -1,0 +1,1 @@
+"""The two processes: one that serves, and the parent that keeps it alive."""
