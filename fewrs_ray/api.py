@@ -9,11 +9,11 @@ from typing import Any
 from fewrs_ray.core.errors import require_whole
 from fewrs_ray.core.protocols import NullModel, Statistic, no_tick
 from fewrs_ray.custom import Step
+from fewrs_ray.driver.dry_run import estimate_needs
 from fewrs_ray.driver.execute import Progress
 from fewrs_ray.driver.job import run_job
 from fewrs_ray.driver.prepare import prepare_resampler
 from fewrs_ray.driver.redecide import redecide
-from fewrs_ray.driver.rehearse import rehearse
 from fewrs_ray.engines.choice import Placement
 from fewrs_ray.options import Moments, Options
 from fewrs_ray.result import Result
@@ -68,7 +68,7 @@ def dry_run(data: Any, *, null: Any, statistic: Any, **options: Any) -> dict[str
     """What `run` would need with these arguments: resamples, memory, chains a node and time."""
     placement = Placement(**{name: options.pop(name, None) for name in _PLACEMENT_OPTIONS})
     spec = JobSpec.of(null, statistic, Options.from_dict(options), kind_of(data))
-    return rehearse(data, spec, placement)
+    return estimate_needs(data, spec, placement)
 
 
 def decide(folder: str | PathLike[str], **changes: Any) -> Result:

@@ -16,17 +16,17 @@ from fewrs_ray.graphs.reading.edge_columns import END_WORDS, EndColumns
 from fewrs_ray.graphs.reading.edge_files import top_of_edges
 from fewrs_ray.graphs.reading.formats import read_graph_file
 from fewrs_ray.graphs.reading.matrix_files import find_matrix
+from fewrs_ray.parsing import cells
+from fewrs_ray.parsing.columns import sheet_of_rows, top_of
+from fewrs_ray.parsing.decoding import Decoder
+from fewrs_ray.parsing.delimited import RowStream, stream_rows
+from fewrs_ray.parsing.dialect import Dialect
+from fewrs_ray.parsing.files import InputFile, open_file
+from fewrs_ray.parsing.headers import Clues, Top
+from fewrs_ray.parsing.opening import declared_sheet
+from fewrs_ray.parsing.separators import NAMES
+from fewrs_ray.parsing.signatures import GRAPH_FORMATS
 from fewrs_ray.tables.data import Table
-from fewrs_ray.text import cells
-from fewrs_ray.text.columns import sheet_of_rows, top_of
-from fewrs_ray.text.decoding import Decoder
-from fewrs_ray.text.delimited import RowStream, stream_rows
-from fewrs_ray.text.files import InputFile, open_file
-from fewrs_ray.text.headers import Clues, Top
-from fewrs_ray.text.opening import declared_sheet
-from fewrs_ray.text.options import Options
-from fewrs_ray.text.separators import NAMES
-from fewrs_ray.text.signatures import GRAPH_FORMATS
 from fewrs_ray.transactions.data import Transactions
 from fewrs_ray.transactions.reading.files import takes_header
 from fewrs_ray.transactions.reading.headers import count_lines_above
@@ -52,7 +52,7 @@ def inspect_file(
     and `node_attributes`.
     """
     require_whole("--rows", rows, 0)
-    options = Options(
+    options = Dialect(
         separator=separator, header=header, encoding=encoding, sheet=sheet, skip_lines=skip_lines
     )
     notes: list[str] = []
@@ -125,7 +125,7 @@ def _content(
     return {"header": header, "columns": columns, "n_rows": n_rows, "first_rows": first_rows}
 
 
-def _of_graph(file: InputFile, options: Options, shown: int, notes: list[str]) -> dict[str, Any]:
+def _of_graph(file: InputFile, options: Dialect, shown: int, notes: list[str]) -> dict[str, Any]:
     graph = read_graph_file(file, options, EndColumns(None, None), notes)
     first_rows = [cells.take(graph.nodes, edge).to_pylist() for edge in graph.edges[:shown]]
     return _content(None, ["source", "target"], len(graph.edges), first_rows) | {
@@ -134,7 +134,7 @@ def _of_graph(file: InputFile, options: Options, shown: int, notes: list[str]) -
     }
 
 
-def _of_rows(file: InputFile, options: Options, shown: int, notes: list[str]) -> dict[str, Any]:
+def _of_rows(file: InputFile, options: Dialect, shown: int, notes: list[str]) -> dict[str, Any]:
     stream = stream_rows(file, options, notes, lists=None)
     if stream.holds_lists:
         above = count_lines_above(stream.head, options.header, notes)
@@ -155,7 +155,7 @@ def _of_rows(file: InputFile, options: Options, shown: int, notes: list[str]) ->
     }
 
 
-def _top_of_columns(stream: RowStream, options: Options, notes: list[str]) -> Top:
+def _top_of_columns(stream: RowStream, options: Dialect, notes: list[str]) -> Top:
     """With a header if a test would find one, and a note where the kinds of test differ."""
     # Only a table has enough columns for its categories to give a header away.
     is_wide = bool(stream.head.widths[-1] > 2)
@@ -183,6 +183,6 @@ def _header_by_test(stream: RowStream) -> dict[str, bool]:
     with suppress(InputError):
         verdicts["itemsets"] = takes_header(stream)
     if stream.head.widths[-1] > 1:
-        verdicts["graph"] = top_of_edges(stream, Options(), [], []).header is not None
-        verdicts["subgroups"] = top_of(stream, Options(), Clues(), []).header is not None
+        verdicts["graph"] = top_of_edges(stream, Dialect(), [], []).header is not None
+        verdicts["subgroups"] = top_of(stream, Dialect(), Clues(), []).header is not None
     return verdicts

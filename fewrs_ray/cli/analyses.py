@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import Annotated
 
-from fewrs_ray.cli.options import (
+from fewrs_ray.cli.flags import (
     Simple,
     Testing,
     argument,

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated, Any
 
+from fewrs_ray.cli.flags import flag, option, whole
 from fewrs_ray.cli.groups import OptionGroup
-from fewrs_ray.cli.options import flag, option, whole
 from fewrs_ray.core.errors import InputError, require_choice
 
 Ignored = Annotated[list[str] | None, option("COLUMNS", "Leave out: names, numbers, or 52-56.")]

@@ -7,12 +7,12 @@ from pathlib import Path
 from typing import Any
 
 from fewrs_ray import api, catalogue
-from fewrs_ray.cli.options import Delivering, Placing, Testing
+from fewrs_ray.cli.flags import Delivering, Placing, Testing
 from fewrs_ray.cli.output import ProgressDisplay, say, show, show_result
 from fewrs_ray.core.errors import InputError
 from fewrs_ray.core.protocols import Dataset
+from fewrs_ray.driver.dry_run import estimate_needs
 from fewrs_ray.driver.job import with_drawn_seed
-from fewrs_ray.driver.rehearse import rehearse
 from fewrs_ray.engines.choice import Placement
 from fewrs_ray.options import Options
 from fewrs_ray.report.text import dry_run_text
@@ -41,7 +41,7 @@ def run_test(
             _require_colours(data, reader_options)
             if delivering.dry_run:
                 display.begin("trying one resample")
-                outcome = _rehearse(data, spec, placement, delivering.server)
+                outcome = _dry_run(data, spec, placement, delivering.server)
             else:
                 outcome = _run(data, spec, placement, delivering, display)
     except KeyboardInterrupt:
@@ -73,11 +73,11 @@ def _run(
     return api.write_outputs(result, delivering.out) if delivering.out else result
 
 
-def _rehearse(
+def _dry_run(
     data: Dataset, spec: JobSpec, placement: Placement, server: str | None
 ) -> dict[str, Any]:
     if not server:
-        return rehearse(data, spec, placement)
+        return estimate_needs(data, spec, placement)
     from fewrs_ray.client import Client
 
     return Client(server).dry_run(data, **_arguments(spec, placement))

@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import Annotated, Any
 
-from fewrs_ray.cli.options import (
+from fewrs_ray.cli.flags import (
     AsJson,
     Deciding,
     Drawing,

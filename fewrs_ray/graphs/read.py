@@ -19,9 +19,9 @@ from fewrs_ray.graphs.reading.label_objects import read_label_object
 from fewrs_ray.graphs.reading.objects import read_graph_object
 from fewrs_ray.graphs.reading.repeats import settle_repeats
 from fewrs_ray.graphs.reading.structure import Structure
-from fewrs_ray.text import cells
-from fewrs_ray.text.files import is_path, open_file
-from fewrs_ray.text.options import Options
+from fewrs_ray.parsing import cells
+from fewrs_ray.parsing.dialect import Dialect
+from fewrs_ray.parsing.files import is_path, open_file
 
 
 def read_graph(
@@ -65,7 +65,7 @@ def read_graph(
         label_sheet: The worksheet that holds the labels, in `labels` or else in `source`.
     """
     notes: list[str] = []
-    options = Options(
+    options = Dialect(
         separator=separator, header=header, encoding=encoding, sheet=sheet, skip_lines=skip_lines
     )
     graph = _read_structure(source, options, EndColumns(source_column, target_column), notes)
@@ -95,7 +95,7 @@ def read_graph(
     return Graph(edges, colours, graph.nodes.cast(pa.string()), colour_names, tuple(notes))
 
 
-def _read_structure(source: Any, options: Options, ends: EndColumns, notes: list[str]) -> Structure:
+def _read_structure(source: Any, options: Dialect, ends: EndColumns, notes: list[str]) -> Structure:
     if is_path(source):
         with open_file(source) as file:
             graph = read_graph_file(file, options, ends, notes)
@@ -107,7 +107,7 @@ def _read_structure(source: Any, options: Options, ends: EndColumns, notes: list
 
 
 def _read_labels(
-    source: Any, graph: Structure, columns: LabelColumns, options: Options, notes: list[str]
+    source: Any, graph: Structure, columns: LabelColumns, options: Dialect, notes: list[str]
 ) -> Labels:
     if is_path(source):
         return read_label_file(source, graph, columns, options, notes)

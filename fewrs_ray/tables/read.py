@@ -6,16 +6,16 @@ from typing import Any
 import pyarrow as pa
 
 from fewrs_ray.core.errors import require_choice
+from fewrs_ray.parsing import cells
+from fewrs_ray.parsing.dialect import Dialect
+from fewrs_ray.parsing.headers import Clues
+from fewrs_ray.parsing.opening import read_sheet
 from fewrs_ray.tables.data import Table
 from fewrs_ray.tables.reading.counts import note_counts
 from fewrs_ray.tables.reading.dates import DATE_ORDERS
 from fewrs_ray.tables.reading.identifiers import informative
 from fewrs_ray.tables.reading.target import read_target
 from fewrs_ray.tables.reading.values import ValueReader
-from fewrs_ray.text import cells
-from fewrs_ray.text.headers import Clues
-from fewrs_ray.text.opening import read_sheet
-from fewrs_ray.text.options import Options
 
 _DECIMAL_MARKS = {"point": ".", "comma": ",", ".": ".", ",": ","}
 
@@ -59,7 +59,7 @@ def read_table(
     if date_order is not None:
         require_choice("--date-order", date_order, DATE_ORDERS)
     notes: list[str] = []
-    options = Options(
+    options = Dialect(
         separator=separator, header=header, encoding=encoding, sheet=sheet, skip_lines=skip_lines
     )
     content = read_sheet(source, options, Clues([str(target)]), notes)

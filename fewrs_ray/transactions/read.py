@@ -4,9 +4,9 @@ from collections.abc import Sequence
 from typing import Any
 
 from fewrs_ray.core.errors import InputError, require_choice
-from fewrs_ray.text.files import is_path, open_file
-from fewrs_ray.text.objects import called
-from fewrs_ray.text.options import Options
+from fewrs_ray.parsing.dialect import Dialect
+from fewrs_ray.parsing.files import is_path, open_file
+from fewrs_ray.parsing.objects import called
 from fewrs_ray.transactions.data import Transactions
 from fewrs_ray.transactions.reading.files import of_file
 from fewrs_ray.transactions.reading.objects import of_object
@@ -56,7 +56,7 @@ def read_transactions(
     notes: list[str] = []
     if not is_path(source):
         return assemble(called(source), of_object(source, request, notes), missing, notes)
-    options = Options(
+    options = Dialect(
         separator=separator, header=header, encoding=encoding, sheet=sheet, skip_lines=skip_lines
     )
     with open_file(source) as file:

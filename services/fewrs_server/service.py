@@ -14,7 +14,7 @@ from typing import Any
 
 from fewrs_ray.core.protocols import Tick
 from fewrs_ray.core.seeds import Role
-from fewrs_ray.driver.rehearse import rehearse
+from fewrs_ray.driver.dry_run import estimate_needs
 from fewrs_ray.engines.choice import Placement
 from fewrs_ray.store import files
 from fewrs_ray.store.folder import HEADER, HUB, OBSERVED, RESAMPLES, read_run
@@ -91,7 +91,7 @@ class Service:
         if not self.is_ready:
             raise unavailable()
         placement = Placement(engine="ray", name="dry run", **admitted.placement)
-        return rehearse(admitted.data, admitted.spec, placement, tick)
+        return estimate_needs(admitted.data, admitted.spec, placement, tick)
 
     def cancel(self, job_id: str) -> Job:
         """A finished job stays as it is."""

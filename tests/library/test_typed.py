@@ -1,6 +1,6 @@
 import pytest
 
-from fewrs_ray.core.typed import typed_number
+from fewrs_ray.core.number_entry import typed_number
 
 
 @pytest.mark.parametrize("text", ["0.07", "0,07", "7%", " 7 % ", "7,0%", "7e-2"])

@@ -17,9 +17,9 @@ from hypothesis import strategies as st
 from fewrs_ray.core.errors import InputError
 from fewrs_ray.graphs.read import read_graph
 from fewrs_ray.inspection import inspect_file
+from fewrs_ray.parsing.files import CHUNK_BYTES
+from fewrs_ray.parsing.limits import Limits, reading_limits
 from fewrs_ray.tables.read import read_table
-from fewrs_ray.text.files import CHUNK_BYTES
-from fewrs_ray.text.limits import Limits, reading_limits
 from fewrs_ray.transactions.read import read_transactions
 from tests.reading.forms import PACKERS, noted, seeds, workbook, zipped
 from tests.refusals import refused

@@ -12,8 +12,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from fewrs_ray.graphs.read import read_graph
+from fewrs_ray.parsing.rows import Splitter
 from fewrs_ray.tables.read import read_table
-from fewrs_ray.text.rows import Splitter
 from fewrs_ray.transactions.read import read_transactions
 from tests.reading.forms import baskets_of, edges_of, forms, labels_of, seeds, workbook
 

@@ -9,9 +9,9 @@ from fewrs_ray.core.arrays import Flags, Int32s
 from fewrs_ray.core.errors import InputError, counted, listed, quoted
 from fewrs_ray.graphs.reading.label_columns import LABELS_IN_MEMORY, Labels, labels_of_attributes
 from fewrs_ray.graphs.reading.structure import Structure, renumber
-from fewrs_ray.text import cells
-from fewrs_ray.text.sheets import ENOUGH_ROWS
-from fewrs_ray.text.words import NO_NUMBER
+from fewrs_ray.parsing import cells
+from fewrs_ray.parsing.sheets import ENOUGH_ROWS
+from fewrs_ray.parsing.words import NO_NUMBER
 
 
 def attach_own_labels(

@@ -7,8 +7,8 @@ import pyarrow as pa
 
 from fewrs_ray.core.errors import InputError, quoted
 from fewrs_ray.graphs.reading.structure import WEIGHT_NOTE, Structure, require_distinct
-from fewrs_ray.text import cells
-from fewrs_ray.text.sheets import Sheet
+from fewrs_ray.parsing import cells
+from fewrs_ray.parsing.sheets import Sheet
 
 MOST_DEPTH = 100
 _MOST_ATTRIBUTES = 1000

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 
 from fewrs_ray.core.errors import InputError, listed, quoted
 from fewrs_ray.graphs.reading.structure import WEIGHT_NOTE
-from fewrs_ray.text import cells
-from fewrs_ray.text.sheets import ENOUGH_ROWS, Sheet
+from fewrs_ray.parsing import cells
+from fewrs_ray.parsing.sheets import ENOUGH_ROWS, Sheet
 
 _PAIRS = (
     ("source", "target"),

@@ -13,20 +13,20 @@ from fewrs_ray.graphs.reading.edge_columns import END_WORDS, EndColumns, customa
 from fewrs_ray.graphs.reading.edges import read_edge_sheets
 from fewrs_ray.graphs.reading.matrix_files import as_matrix
 from fewrs_ray.graphs.reading.structure import Structure, pairs
-from fewrs_ray.text import cells
-from fewrs_ray.text.columns import sheet_of_rows, top_of
-from fewrs_ray.text.delimited import RowStream, stream_rows
-from fewrs_ray.text.files import InputFile
-from fewrs_ray.text.headers import Clues, Top
-from fewrs_ray.text.opening import declared_sheet
-from fewrs_ray.text.options import Options
-from fewrs_ray.text.rows import SPACES
-from fewrs_ray.text.sheets import ENOUGH_ROWS, Sheet
-from fewrs_ray.text.trimmings import without_footnotes, without_totals
+from fewrs_ray.parsing import cells
+from fewrs_ray.parsing.columns import sheet_of_rows, top_of
+from fewrs_ray.parsing.delimited import RowStream, stream_rows
+from fewrs_ray.parsing.dialect import Dialect
+from fewrs_ray.parsing.files import InputFile
+from fewrs_ray.parsing.headers import Clues, Top
+from fewrs_ray.parsing.opening import declared_sheet
+from fewrs_ray.parsing.rows import SPACES
+from fewrs_ray.parsing.sheets import ENOUGH_ROWS, Sheet
+from fewrs_ray.parsing.trimmings import without_footnotes, without_totals
 
 
 def read_edge_file(
-    file: InputFile, options: Options, ends: EndColumns, notes: list[str]
+    file: InputFile, options: Dialect, ends: EndColumns, notes: list[str]
 ) -> Structure:
     if (sheet := declared_sheet(file, options, notes)) is not None:
         return read_edge_sheets(file.name, [sheet], ends, notes)
@@ -54,7 +54,7 @@ def read_edge_file(
     return structure
 
 
-def top_of_edges(stream: RowStream, options: Options, named: list[str], notes: list[str]) -> Top:
+def top_of_edges(stream: RowStream, options: Dialect, named: list[str], notes: list[str]) -> Top:
     if options.header is None and _starts_with_column_numbers(stream, notes):
         options = replace(options, header=True)
     clues = Clues([*END_WORDS, *named], categories=False, ragged=True)

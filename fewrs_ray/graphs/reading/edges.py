@@ -13,8 +13,8 @@ from fewrs_ray.core.errors import InputError, quoted
 from fewrs_ray.graphs.data import MOST_EDGES
 from fewrs_ray.graphs.reading.edge_columns import EndColumns, OtherColumns, end_columns
 from fewrs_ray.graphs.reading.structure import Structure, pairs, renumber
-from fewrs_ray.text import cells
-from fewrs_ray.text.sheets import Sheet
+from fewrs_ray.parsing import cells
+from fewrs_ray.parsing.sheets import Sheet
 
 
 def read_edge_sheets(

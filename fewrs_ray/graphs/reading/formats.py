@@ -3,13 +3,13 @@
 from fewrs_ray.graphs.reading.edge_columns import EndColumns
 from fewrs_ray.graphs.reading.edge_files import read_edge_file
 from fewrs_ray.graphs.reading.structure import Structure
-from fewrs_ray.text.files import InputFile
-from fewrs_ray.text.options import Options
-from fewrs_ray.text.signatures import GRAPH_FORMATS
+from fewrs_ray.parsing.dialect import Dialect
+from fewrs_ray.parsing.files import InputFile
+from fewrs_ray.parsing.signatures import GRAPH_FORMATS
 
 
 def read_graph_file(
-    file: InputFile, options: Options, ends: EndColumns, notes: list[str]
+    file: InputFile, options: Dialect, ends: EndColumns, notes: list[str]
 ) -> Structure:
     options.require_fit(file)
     if file.format not in GRAPH_FORMATS:

@@ -5,8 +5,8 @@ from html import unescape
 
 from fewrs_ray.graphs.reading.document import MOST_DEPTH, Document
 from fewrs_ray.graphs.reading.structure import Structure
-from fewrs_ray.text.decoding import Decoder
-from fewrs_ray.text.files import InputFile
+from fewrs_ray.parsing.decoding import Decoder
+from fewrs_ray.parsing.files import InputFile
 
 _ENTRY = re.compile(
     r'(?:\s++|#[^\n]*+|(?!))*+(?:(\])|([^\s\[\]"]++)\s*+(?:(\[)|"([^"]*+)"|([^\s\[\]"]++))|\Z)'

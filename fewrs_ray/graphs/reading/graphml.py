@@ -6,9 +6,9 @@ from xml.parsers import expat
 
 from fewrs_ray.graphs.reading.document import MOST_DEPTH, Document
 from fewrs_ray.graphs.reading.structure import Structure
-from fewrs_ray.text.decoding import Decoder
-from fewrs_ray.text.files import InputFile
-from fewrs_ray.text.limits import require_length
+from fewrs_ray.parsing.decoding import Decoder
+from fewrs_ray.parsing.files import InputFile
+from fewrs_ray.parsing.limits import require_length
 
 
 def read_graphml(file: InputFile, encoding: str | None, notes: list[str]) -> Structure:

@@ -9,8 +9,8 @@ import pyarrow as pa
 from fewrs_ray.core.errors import InputError, counted, listed, quoted
 from fewrs_ray.graphs.reading.edges import without_points
 from fewrs_ray.graphs.reading.structure import Structure, numbered_nodes
-from fewrs_ray.text import cells
-from fewrs_ray.text.sheets import Sheet
+from fewrs_ray.parsing import cells
+from fewrs_ray.parsing.sheets import Sheet
 
 NODE_WORDS = ("id", "node", "nodeid", "vertex", "name", "user", "userid")
 LABEL_WORDS = ("label", "colour", "color", "class", "group", "community", "category", "party")

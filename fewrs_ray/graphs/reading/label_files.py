@@ -16,21 +16,21 @@ from fewrs_ray.graphs.reading.label_columns import (
     labels_of_sheet,
 )
 from fewrs_ray.graphs.reading.structure import Structure
-from fewrs_ray.text import cells
-from fewrs_ray.text.columns import sheet_of_rows, top_of, whole_sheet
-from fewrs_ray.text.delimited import RowStream, stream_rows
-from fewrs_ray.text.files import open_file
-from fewrs_ray.text.headers import Clues, Top
-from fewrs_ray.text.opening import declared_sheet
-from fewrs_ray.text.options import Options
-from fewrs_ray.text.rows import SPACES, Rows
-from fewrs_ray.text.sheets import Sheet
+from fewrs_ray.parsing import cells
+from fewrs_ray.parsing.columns import sheet_of_rows, top_of, whole_sheet
+from fewrs_ray.parsing.delimited import RowStream, stream_rows
+from fewrs_ray.parsing.dialect import Dialect
+from fewrs_ray.parsing.files import open_file
+from fewrs_ray.parsing.headers import Clues, Top
+from fewrs_ray.parsing.opening import declared_sheet
+from fewrs_ray.parsing.rows import SPACES, Rows
+from fewrs_ray.parsing.sheets import Sheet
 
 _NO_SEPARATOR = "\x1f"
 
 
 def read_label_file(
-    path: Any, graph: Structure, columns: LabelColumns, options: Options, notes: list[str]
+    path: Any, graph: Structure, columns: LabelColumns, options: Dialect, notes: list[str]
 ) -> Labels:
     own_notes: list[str] = []
     sheet = _read_sheet(path, graph, columns, options, own_notes)
@@ -40,7 +40,7 @@ def read_label_file(
 
 
 def _read_sheet(
-    path: Any, graph: Structure, columns: LabelColumns, options: Options, notes: list[str]
+    path: Any, graph: Structure, columns: LabelColumns, options: Dialect, notes: list[str]
 ) -> Sheet:
     with open_file(path) as file:
         if (sheet := declared_sheet(file, options, notes)) is not None:

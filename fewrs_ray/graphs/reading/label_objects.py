@@ -12,8 +12,8 @@ from fewrs_ray.graphs.reading.label_columns import (
     labels_of_sheet,
 )
 from fewrs_ray.graphs.reading.structure import Structure
-from fewrs_ray.text import cells
-from fewrs_ray.text.objects import (
+from fewrs_ray.parsing import cells
+from fewrs_ray.parsing.objects import (
     called,
     column_of,
     is_collection,
@@ -23,7 +23,7 @@ from fewrs_ray.text.objects import (
     sheet_of_object,
     text_of,
 )
-from fewrs_ray.text.sheets import Sheet
+from fewrs_ray.parsing.sheets import Sheet
 
 
 def read_label_object(

@@ -11,9 +11,9 @@ from fewrs_ray.core.arrays import AnyArray
 from fewrs_ray.core.errors import InputError
 from fewrs_ray.graphs.reading.matrices import is_adjacency, nodes_of_columns, of_dense
 from fewrs_ray.graphs.reading.structure import Structure, numbered_nodes
-from fewrs_ray.text import cells
-from fewrs_ray.text.delimited import RowStream
-from fewrs_ray.text.rows import Rows
+from fewrs_ray.parsing import cells
+from fewrs_ray.parsing.delimited import RowStream
+from fewrs_ray.parsing.rows import Rows
 
 _NUMBER = r"(?:-?\d+(?:\.\d*)?(?:[eE][-+]?\d+)?)?"
 _BINARY = r"[01](?:\.0*(?:e\+00)?)?"

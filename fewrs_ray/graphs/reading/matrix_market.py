@@ -9,10 +9,10 @@ import numpy as np
 from fewrs_ray.core.arrays import Int32s
 from fewrs_ray.core.errors import InputError, counted, quoted
 from fewrs_ray.graphs.reading.structure import WEIGHT_NOTE, Structure, numbered_nodes, pairs
-from fewrs_ray.text import cells
-from fewrs_ray.text.decoding import Decoder
-from fewrs_ray.text.files import InputFile, empty_file
-from fewrs_ray.text.rows import SPACES, Rows, Splitter
+from fewrs_ray.parsing import cells
+from fewrs_ray.parsing.decoding import Decoder
+from fewrs_ray.parsing.files import InputFile, empty_file
+from fewrs_ray.parsing.rows import SPACES, Rows, Splitter
 
 
 def read_matrix_market(file: InputFile, encoding: str | None, notes: list[str]) -> Structure:

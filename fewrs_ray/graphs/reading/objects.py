@@ -17,8 +17,8 @@ from fewrs_ray.graphs.reading.structure import (
     numbered_nodes,
     require_distinct,
 )
-from fewrs_ray.text import cells
-from fewrs_ray.text.objects import (
+from fewrs_ray.parsing import cells
+from fewrs_ray.parsing.objects import (
     called,
     index_names,
     is_frame,
@@ -28,7 +28,7 @@ from fewrs_ray.text.objects import (
     sheet_of_object,
     text_of,
 )
-from fewrs_ray.text.sheets import Sheet
+from fewrs_ray.parsing.sheets import Sheet
 
 
 def read_graph_object(source: Any, ends: EndColumns, notes: list[str]) -> Structure:

@@ -8,8 +8,8 @@ import pyarrow as pa
 
 from fewrs_ray.core.arrays import AnyArray, Int32s
 from fewrs_ray.core.errors import InputError, quoted
-from fewrs_ray.text import cells
-from fewrs_ray.text.sheets import Sheet
+from fewrs_ray.parsing import cells
+from fewrs_ray.parsing.sheets import Sheet
 
 WEIGHT_NOTE = "Edge weights were ignored: each entry counts as one edge."
 _PIECE = 1 << 20

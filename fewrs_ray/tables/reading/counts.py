@@ -4,8 +4,8 @@ import numpy as np
 import pyarrow as pa
 
 from fewrs_ray.core.errors import quoted
-from fewrs_ray.text import cells
-from fewrs_ray.text.sheets import Sheet
+from fewrs_ray.parsing import cells
+from fewrs_ray.parsing.sheets import Sheet
 
 _COUNT_WORDS = ("n", "count", "counts", "freq", "frequency", "size", "cases", "anzahl")
 _MOST_LEVELS = 20

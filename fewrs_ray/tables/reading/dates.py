@@ -10,7 +10,7 @@ import pyarrow as pa
 
 from fewrs_ray.core.arrays import Flags
 from fewrs_ray.core.errors import InputError, quoted
-from fewrs_ray.text import cells
+from fewrs_ray.parsing import cells
 
 DATE_ORDERS = ("day-first", "month-first")
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")

@@ -7,9 +7,9 @@ import pyarrow as pa
 
 from fewrs_ray.core.arrays import AnyArray
 from fewrs_ray.core.errors import InputError, listed
+from fewrs_ray.parsing import cells
+from fewrs_ray.parsing.sheets import Sheet
 from fewrs_ray.tables.reading.values import ValueReader
-from fewrs_ray.text import cells
-from fewrs_ray.text.sheets import Sheet
 
 _IDENTIFIER_NAME = re.compile(
     r"(?i:(?:.*[\W_])?(?:id|key|index|no\.?|nr|number|uid)|#|row|rownames|id[\W_].*"

@@ -3,7 +3,7 @@
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from fewrs_ray.text import cells
+from fewrs_ray.parsing import cells
 
 _CODES = (
     "usd|eur|gbp|chf|jpy|cny|rmb|inr|aud|cad|nzd|sek|nok|dkk|isk|pln|czk|huf|ron|rub|uah|try|brl|"

@@ -8,9 +8,9 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from fewrs_ray.core.arrays import Flags, Floats, Int32s
+from fewrs_ray.parsing import cells
+from fewrs_ray.parsing.words import NO_NUMBER
 from fewrs_ray.tables.reading.money import without_currency
-from fewrs_ray.text import cells
-from fewrs_ray.text.words import NO_NUMBER
 
 FEW_VALUES = 10
 _FEW_STRAYS = 0.05

@@ -11,9 +11,9 @@ import pyarrow as pa
 
 from fewrs_ray.core.arrays import Flags
 from fewrs_ray.core.errors import InputError, counted, listed, quoted
-from fewrs_ray.text import cells, words
-from fewrs_ray.text.objects import is_collection
-from fewrs_ray.text.sheets import Sheet
+from fewrs_ray.parsing import cells, words
+from fewrs_ray.parsing.objects import is_collection
+from fewrs_ray.parsing.sheets import Sheet
 
 _COMPARISONS = {
     ">=": operator.ge,

@@ -8,11 +8,11 @@ import pyarrow.compute as pc
 
 from fewrs_ray.core.arrays import Flags
 from fewrs_ray.core.errors import InputError, counted, listed, quoted
+from fewrs_ray.parsing import cells
+from fewrs_ray.parsing.sheets import Sheet
+from fewrs_ray.parsing.words import MISSING
 from fewrs_ray.tables.reading.dates import parse_dates
 from fewrs_ray.tables.reading.numerals import FEW_VALUES, Numerals
-from fewrs_ray.text import cells
-from fewrs_ray.text.sheets import Sheet
-from fewrs_ray.text.words import MISSING
 
 
 class ValueReader:

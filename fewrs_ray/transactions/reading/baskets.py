@@ -7,12 +7,12 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from fewrs_ray.core.errors import quoted
-from fewrs_ray.text import cells
-from fewrs_ray.text.rows import Rows
-from fewrs_ray.text.sheets import Sheet
-from fewrs_ray.text.words import MISSING
+from fewrs_ray.parsing import cells
+from fewrs_ray.parsing.rows import Rows
+from fewrs_ray.parsing.sheets import Sheet
+from fewrs_ray.parsing.words import MISSING
 from fewrs_ray.transactions.reading.cell_baskets import split_cells
-from fewrs_ray.transactions.reading.doubts import note_measurements
+from fewrs_ray.transactions.reading.lookalikes import note_measurements
 from fewrs_ray.transactions.reading.ones import Ones
 from fewrs_ray.transactions.reading.vocabulary import has_slots
 

@@ -12,8 +12,8 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from fewrs_ray.core.errors import quoted
-from fewrs_ray.text import cells
-from fewrs_ray.text.sheets import ENOUGH_ROWS, Sheet
+from fewrs_ray.parsing import cells
+from fewrs_ray.parsing.sheets import ENOUGH_ROWS, Sheet
 from fewrs_ray.transactions.reading.ones import Ones
 from fewrs_ray.transactions.reading.samples import sample_of
 

@@ -5,18 +5,17 @@ from dataclasses import replace
 import numpy as np
 
 from fewrs_ray.core.errors import InputError
-from fewrs_ray.text import cells
-from fewrs_ray.text.columns import top_of, whole_sheet
-from fewrs_ray.text.delimited import RowStream, stream_rows
-from fewrs_ray.text.files import InputFile
-from fewrs_ray.text.headers import MOST_COLUMNS, Clues
-from fewrs_ray.text.opening import declared_sheet
-from fewrs_ray.text.options import Options
-from fewrs_ray.text.rows import SPACES, Rows
-from fewrs_ray.text.sheets import Sheet
+from fewrs_ray.parsing import cells
+from fewrs_ray.parsing.columns import top_of, whole_sheet
+from fewrs_ray.parsing.delimited import RowStream, stream_rows
+from fewrs_ray.parsing.dialect import Dialect
+from fewrs_ray.parsing.files import InputFile
+from fewrs_ray.parsing.headers import MOST_COLUMNS, Clues
+from fewrs_ray.parsing.opening import declared_sheet
+from fewrs_ray.parsing.rows import SPACES, Rows
+from fewrs_ray.parsing.sheets import Sheet
 from fewrs_ray.transactions.reading.baskets import named_by_spmf, of_baskets, without_padding
 from fewrs_ray.transactions.reading.cell_baskets import split_cells
-from fewrs_ray.transactions.reading.doubts import note_measurements, note_split_names
 from fewrs_ray.transactions.reading.headers import (
     count_lines_above,
     ends_in_marks,
@@ -24,6 +23,7 @@ from fewrs_ray.transactions.reading.headers import (
     starts_with_names,
 )
 from fewrs_ray.transactions.reading.layout_guess import layout_of
+from fewrs_ray.transactions.reading.lookalikes import note_measurements, note_split_names
 from fewrs_ray.transactions.reading.ones import Ones
 from fewrs_ray.transactions.reading.refusals import require_items
 from fewrs_ray.transactions.reading.request import Request, left_out_of
@@ -31,7 +31,7 @@ from fewrs_ray.transactions.reading.sheets import of_sheet
 from fewrs_ray.transactions.reading.vocabulary import ITEM_WORDS, TRANSACTION_WORDS, has_slots
 
 
-def of_file(file: InputFile, options: Options, request: Request, notes: list[str]) -> Ones:
+def of_file(file: InputFile, options: Dialect, request: Request, notes: list[str]) -> Ones:
     if (sheet := declared_sheet(file, options, notes)) is not None:
         return of_sheet(sheet, request, notes)
     stream = stream_rows(file, options, notes, lists=request.layout in (None, "baskets"))
@@ -50,7 +50,7 @@ def of_file(file: InputFile, options: Options, request: Request, notes: list[str
 
 def takes_header(stream: RowStream) -> bool:
     """Whether, with no options, the transactions start below a header."""
-    sheet = _as_sheet(stream, Options(), Request(), [])
+    sheet = _as_sheet(stream, Dialect(), Request(), [])
     if sheet is not None and (_needs_columns(sheet, Request()) or has_slots(sheet.header)):
         return sheet.header is not None
     above, lines = count_lines_above(stream.head, None, []), stream.head.lines
@@ -58,7 +58,7 @@ def takes_header(stream: RowStream) -> bool:
 
 
 def _as_sheet(
-    stream: RowStream, options: Options, request: Request, notes: list[str]
+    stream: RowStream, options: Dialect, request: Request, notes: list[str]
 ) -> Sheet | None:
     """None where the rows differ in length, and nothing asks for columns."""
     if stream.head.widths.max() > MOST_COLUMNS and request.layout is None:
@@ -92,7 +92,7 @@ def _needs_columns(sheet: Sheet, request: Request) -> str | None:
     return layout if layout != "baskets" or left_out_of(sheet, request) else None
 
 
-def _of_lines(stream: RowStream, options: Options, request: Request, notes: list[str]) -> Ones:
+def _of_lines(stream: RowStream, options: Dialect, request: Request, notes: list[str]) -> Ones:
     above = count_lines_above(stream.head, options.header, notes)
     header, rows = stream.head.row(above - 1) if above else None, stream.head.after(above)
     if not len(rows):

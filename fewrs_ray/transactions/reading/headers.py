@@ -5,9 +5,9 @@ import re
 import numpy as np
 
 from fewrs_ray.core.errors import quoted
-from fewrs_ray.text import cells
-from fewrs_ray.text.rows import Rows
-from fewrs_ray.text.sheets import ENOUGH_ROWS, Sheet
+from fewrs_ray.parsing import cells
+from fewrs_ray.parsing.rows import Rows
+from fewrs_ray.parsing.sheets import ENOUGH_ROWS, Sheet
 from fewrs_ray.transactions.reading.cell_baskets import column_of_baskets, split_cells
 from fewrs_ray.transactions.reading.samples import SAMPLE_ROWS, sample_of
 from fewrs_ray.transactions.reading.vocabulary import (

@@ -8,8 +8,8 @@ import pyarrow.compute as pc
 
 from fewrs_ray.core.arrays import Int32s
 from fewrs_ray.core.errors import InputError, quoted
-from fewrs_ray.text import cells
-from fewrs_ray.text.sheets import ENOUGH_ROWS, Sheet
+from fewrs_ray.parsing import cells
+from fewrs_ray.parsing.sheets import ENOUGH_ROWS, Sheet
 from fewrs_ray.transactions.reading.ones import Ones
 from fewrs_ray.transactions.reading.request import Request
 from fewrs_ray.transactions.reading.samples import are_marks, sample_of

@@ -3,8 +3,8 @@
 import numpy as np
 import pyarrow as pa
 
-from fewrs_ray.text import cells
-from fewrs_ray.text.sheets import Sheet
+from fewrs_ray.parsing import cells
+from fewrs_ray.parsing.sheets import Sheet
 from fewrs_ray.transactions.reading.baskets import is_list
 from fewrs_ray.transactions.reading.cell_baskets import column_of_baskets
 from fewrs_ray.transactions.reading.keys import index_column, joint_key_columns, key_of_dummies

@@ -3,15 +3,14 @@
 import numpy as np
 
 from fewrs_ray.core.errors import InputError, counted, listed, quoted
-from fewrs_ray.text import cells
-from fewrs_ray.text.sheets import Sheet
+from fewrs_ray.parsing import cells
+from fewrs_ray.parsing.sheets import Sheet
 from fewrs_ray.transactions.reading.baskets import is_list, of_lists
 from fewrs_ray.transactions.reading.cell_baskets import (
     column_of_baskets,
     holds_baskets,
     split_cells,
 )
-from fewrs_ray.transactions.reading.doubts import note_reused_names
 from fewrs_ray.transactions.reading.keys import transactions_of_rows
 from fewrs_ray.transactions.reading.long_guess import (
     is_reversed,
@@ -19,6 +18,7 @@ from fewrs_ray.transactions.reading.long_guess import (
     items_of_till_roll,
     named_columns,
 )
+from fewrs_ray.transactions.reading.lookalikes import note_reused_names
 from fewrs_ray.transactions.reading.ones import Ones
 from fewrs_ray.transactions.reading.request import Request
 from fewrs_ray.transactions.reading.vocabulary import QUANTITY, QUANTITY_WORDS, ZERO

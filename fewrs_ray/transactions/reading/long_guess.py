@@ -4,8 +4,8 @@ import numpy as np
 import pyarrow as pa
 
 from fewrs_ray.core.errors import InputError
-from fewrs_ray.text import cells
-from fewrs_ray.text.sheets import ENOUGH_ROWS, Sheet
+from fewrs_ray.parsing import cells
+from fewrs_ray.parsing.sheets import ENOUGH_ROWS, Sheet
 from fewrs_ray.transactions.reading.keys import are_runs, filled_down
 from fewrs_ray.transactions.reading.samples import sample_of
 from fewrs_ray.transactions.reading.vocabulary import (

@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 
 from fewrs_ray.core.errors import InputError, quoted
-from fewrs_ray.text import cells
-from fewrs_ray.text.objects import (
+from fewrs_ray.parsing import cells
+from fewrs_ray.parsing.objects import (
     called,
     index_names,
     is_collection,
@@ -20,11 +20,11 @@ from fewrs_ray.text.objects import (
     sheet_of_object,
     text_of,
 )
-from fewrs_ray.text.rows import Rows
-from fewrs_ray.text.sheets import ENOUGH_ROWS
+from fewrs_ray.parsing.rows import Rows
+from fewrs_ray.parsing.sheets import ENOUGH_ROWS
 from fewrs_ray.transactions.reading.baskets import of_baskets, without_padding
-from fewrs_ray.transactions.reading.doubts import note_measurements
 from fewrs_ray.transactions.reading.long_guess import is_long
+from fewrs_ray.transactions.reading.lookalikes import note_measurements
 from fewrs_ray.transactions.reading.ones import Ones
 from fewrs_ray.transactions.reading.refusals import not_baskets
 from fewrs_ray.transactions.reading.request import Request

@@ -7,8 +7,8 @@ import pyarrow as pa
 
 from fewrs_ray.core.arrays import Floats, Ints
 from fewrs_ray.core.errors import InputError, listed, quoted
-from fewrs_ray.text import cells
-from fewrs_ray.text.sheets import ENOUGH_ROWS, Sheet
+from fewrs_ray.parsing import cells
+from fewrs_ray.parsing.sheets import ENOUGH_ROWS, Sheet
 from fewrs_ray.transactions.reading.ones import Ones
 from fewrs_ray.transactions.reading.vocabulary import NO, QUANTITY, YES
 

@@ -8,8 +8,8 @@ import pyarrow as pa
 
 from fewrs_ray.core.arrays import AnyArray, Ints, offsets_of, tally
 from fewrs_ray.core.errors import InputError, counted, listed, quoted
-from fewrs_ray.text import cells
-from fewrs_ray.text.words import NO_NUMBER
+from fewrs_ray.parsing import cells
+from fewrs_ray.parsing.words import NO_NUMBER
 from fewrs_ray.transactions.data import MOST_ONES, Transactions
 
 _MANY_ROWS = 50

@@ -8,10 +8,10 @@ import pyarrow as pa
 
 from fewrs_ray.core.arrays import Flags, Int32s
 from fewrs_ray.core.errors import InputError, listed, quoted
-from fewrs_ray.text import cells
-from fewrs_ray.text.rows import Rows
-from fewrs_ray.text.sheets import ENOUGH_ROWS, Sheet
-from fewrs_ray.text.words import NO_NUMBER
+from fewrs_ray.parsing import cells
+from fewrs_ray.parsing.rows import Rows
+from fewrs_ray.parsing.sheets import ENOUGH_ROWS, Sheet
+from fewrs_ray.parsing.words import NO_NUMBER
 from fewrs_ray.transactions.reading.samples import SAMPLE_ROWS
 from fewrs_ray.transactions.reading.vocabulary import FRACTION, QUANTITY, is_mark
 

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from fewrs_ray.core.errors import InputError
-from fewrs_ray.text.sheets import Sheet
+from fewrs_ray.parsing.sheets import Sheet
 
 
 @dataclass(frozen=True)

@@ -3,8 +3,8 @@
 import numpy as np
 import pyarrow as pa
 
-from fewrs_ray.text import cells
-from fewrs_ray.text.sheets import Sheet
+from fewrs_ray.parsing import cells
+from fewrs_ray.parsing.sheets import Sheet
 from fewrs_ray.transactions.reading.vocabulary import is_mark, is_present
 
 SAMPLE_ROWS = 2000

@@ -1,7 +1,7 @@
 """Transactions held in columns, in any layout."""
 
 from fewrs_ray.core.errors import quoted
-from fewrs_ray.text.sheets import Sheet
+from fewrs_ray.parsing.sheets import Sheet
 from fewrs_ray.transactions.reading.baskets import of_slots
 from fewrs_ray.transactions.reading.keys import (
     index_column,

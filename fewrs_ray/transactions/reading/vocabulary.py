@@ -6,8 +6,8 @@ from collections.abc import Sequence
 import pyarrow as pa
 
 from fewrs_ray.core.arrays import Flags
-from fewrs_ray.text import cells, words
-from fewrs_ray.text.words import NO_NUMBER
+from fewrs_ray.parsing import cells, words
+from fewrs_ray.parsing.words import NO_NUMBER
 
 
 def _names(stems: str, endings: str) -> tuple[str, ...]:

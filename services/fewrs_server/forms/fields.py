@@ -17,7 +17,7 @@ from pydantic import TypeAdapter
 
 from fewrs_ray import catalogue
 from fewrs_ray.core.errors import InputError, quoted, unknown
-from fewrs_ray.core.typed import typed_number
+from fewrs_ray.core.number_entry import typed_number
 from fewrs_ray.inference.plans import METHODS
 from fewrs_ray.inference.scores import ALTERNATIVES, NORMALISATIONS
 from fewrs_ray.options import STARTS, Options

@@ -21,9 +21,9 @@ from fewrs_ray import catalogue
 from fewrs_ray.core.errors import InputError, with_flags
 from fewrs_ray.core.protocols import Dataset
 from fewrs_ray.engines.machine import memory_status
+from fewrs_ray.parsing.limits import Limits, reading_limits, require_size
 from fewrs_ray.report.repeat import Source
 from fewrs_ray.store.datasets import content_hash, load_dataset, save_dataset
-from fewrs_ray.text.limits import Limits, reading_limits, require_size
 from fewrs_server.core.problems import Problem, Unreadable, problem_of
 from fewrs_server.uploads import previews
 from fewrs_server.uploads.arrow_size import unpacked_size

@@ -5,9 +5,9 @@ import pyarrow.compute as pc
 
 from fewrs_ray.core.arrays import Flags, Int32s, Ints
 from fewrs_ray.core.errors import quoted
-from fewrs_ray.text import cells
-from fewrs_ray.text.rows import Rows
-from fewrs_ray.text.sheets import ENOUGH_ROWS, Sheet
+from fewrs_ray.parsing import cells
+from fewrs_ray.parsing.rows import Rows
+from fewrs_ray.parsing.sheets import ENOUGH_ROWS, Sheet
 from fewrs_ray.transactions.reading.ones import Ones
 from fewrs_ray.transactions.reading.samples import SAMPLE_ROWS, sample_of
 

@@ -8,8 +8,8 @@ import numpy as np
 import pyarrow as pa
 
 from fewrs_ray.core.errors import InputError
-from fewrs_ray.text import cells
-from fewrs_ray.text.sheets import Sheet
+from fewrs_ray.parsing import cells
+from fewrs_ray.parsing.sheets import Sheet
 
 
 def is_frame(source: object) -> bool:

@@ -6,8 +6,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from fewrs_ray.core.errors import counted, quoted
-from fewrs_ray.text import cells
-from fewrs_ray.text.rows import Rows
+from fewrs_ray.parsing import cells
+from fewrs_ray.parsing.rows import Rows
 
 _RULE_BELOW_HEADER = re.compile(rb"\A(\s*+[^\n]*+\n)[-+|,;:\t ]*---[-+|,;:\t ]*+(?=\n)")
 _ROW_COUNT = re.compile(rb"(?m)^\(\d+ rows?(?: affected)?\)(?=\s*\Z)")

@@ -11,8 +11,8 @@ import pyarrow.compute as pc
 
 from fewrs_ray.core.arrays import AnyArray, Flags, Ints, offsets_of
 from fewrs_ray.core.errors import InputError
-from fewrs_ray.text import cells
-from fewrs_ray.text.limits import require_length
+from fewrs_ray.parsing import cells
+from fewrs_ray.parsing.limits import require_length
 
 SPACES = " "
 """The separator that stands for any run of spaces and tabs."""

@@ -17,7 +17,7 @@ _TRIAL_SECONDS = 0.3
 _FIRST_SHARE_OF_A_CHAIN = 1 / 4096
 
 
-def rehearse(
+def estimate_needs(
     data: Any, spec: JobSpec, placement: Placement, tick: Tick = no_tick
 ) -> dict[str, Any]:
     work, spec = prepare(data, spec)

@@ -9,11 +9,11 @@ from zipfile import ZipFile
 from openpyxl import load_workbook
 
 from fewrs_ray.core.errors import InputError, listed, quoted, unknown
-from fewrs_ray.text.files import CHUNK_BYTES, InputFile
-from fewrs_ray.text.limits import require_size
-from fewrs_ray.text.objects import text_of
-from fewrs_ray.text.rows import Rows
-from fewrs_ray.text.signatures import narrowed
+from fewrs_ray.parsing.files import CHUNK_BYTES, InputFile
+from fewrs_ray.parsing.limits import require_size
+from fewrs_ray.parsing.objects import text_of
+from fewrs_ray.parsing.rows import Rows
+from fewrs_ray.parsing.signatures import narrowed
 
 _MOST_ROWS = 1 << 20
 # XML is slow to parse and swells in memory, so each of its bytes counts several times.

@@ -10,8 +10,8 @@ from pathlib import Path, PurePosixPath
 from typing import IO, TYPE_CHECKING, Any
 
 from fewrs_ray.core.errors import InputError, add_advice, listed
-from fewrs_ray.text.limits import require_size
-from fewrs_ray.text.signatures import compression_of, format_of
+from fewrs_ray.parsing.limits import require_size
+from fewrs_ray.parsing.signatures import compression_of, format_of
 
 if TYPE_CHECKING:
     from zipfile import ZipFile

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 
 from fewrs_ray.core.errors import counted, quoted
-from fewrs_ray.text.rows import SPACES
+from fewrs_ray.parsing.rows import SPACES
 
 _MARKED_LINE = re.compile(rb"^ *+(?:[#%@]|//|```).*", re.MULTILINE)
 _PLAIN_COMMENT = re.compile(rb" *(?:(?:#+|%+|//+)(?:[ =*-]{2}| |$)|##|%%|```)")

@@ -9,12 +9,12 @@ import numpy as np
 import pyarrow as pa
 
 from fewrs_ray.core.errors import InputError, counted, quoted
-from fewrs_ray.text import cells
-from fewrs_ray.text.decoding import Decoder
-from fewrs_ray.text.files import InputFile, empty_file
-from fewrs_ray.text.limits import require_size
-from fewrs_ray.text.rows import SPACES, Rows, Splitter
-from fewrs_ray.text.sheets import Sheet
+from fewrs_ray.parsing import cells
+from fewrs_ray.parsing.decoding import Decoder
+from fewrs_ray.parsing.files import InputFile, empty_file
+from fewrs_ray.parsing.limits import require_size
+from fewrs_ray.parsing.rows import SPACES, Rows, Splitter
+from fewrs_ray.parsing.sheets import Sheet
 
 _QUOTED = r"""'(?:[^'\\]|\\.|(?!))*+'|"(?:[^"\\]|\\.|(?!))*+\""""
 _ATTRIBUTE = re.compile(rf"@attribute\s+({_QUOTED}|[^\s{{]++)\s*(\S.*)", re.IGNORECASE)

@@ -5,11 +5,11 @@ import pyarrow.compute as pc
 from pyarrow import parquet
 
 from fewrs_ray.core.errors import InputError
-from fewrs_ray.text import cells
-from fewrs_ray.text.files import InputFile, empty_file
-from fewrs_ray.text.limits import require_size
-from fewrs_ray.text.objects import column_of
-from fewrs_ray.text.sheets import Sheet
+from fewrs_ray.parsing import cells
+from fewrs_ray.parsing.files import InputFile, empty_file
+from fewrs_ray.parsing.limits import require_size
+from fewrs_ray.parsing.objects import column_of
+from fewrs_ray.parsing.sheets import Sheet
 
 _BYTES_A_VALUE = 4
 

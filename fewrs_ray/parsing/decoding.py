@@ -6,8 +6,8 @@ import unicodedata
 from collections.abc import Iterator
 
 from fewrs_ray.core.errors import InputError, quoted
-from fewrs_ray.text.files import InputFile
-from fewrs_ray.text.limits import current_limits, require_length
+from fewrs_ray.parsing.files import InputFile
+from fewrs_ray.parsing.limits import current_limits, require_length
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),

@@ -6,18 +6,18 @@ from dataclasses import dataclass, field
 from itertools import chain
 
 from fewrs_ray.core.errors import InputError
-from fewrs_ray.text.comments import Comments, without_marked_lines
-from fewrs_ray.text.decoding import Decoder
-from fewrs_ray.text.files import InputFile, empty_file
-from fewrs_ray.text.options import Options
-from fewrs_ray.text.rows import Rows, Splitter
-from fewrs_ray.text.separators import (
+from fewrs_ray.parsing.comments import Comments, without_marked_lines
+from fewrs_ray.parsing.decoding import Decoder
+from fewrs_ray.parsing.dialect import Dialect
+from fewrs_ray.parsing.files import InputFile, empty_file
+from fewrs_ray.parsing.rows import Rows, Splitter
+from fewrs_ray.parsing.separators import (
     given_separator,
     is_ragged,
     separator_of_columns,
     separator_of_lists,
 )
-from fewrs_ray.text.trimmings import without_sql_frame
+from fewrs_ray.parsing.trimmings import without_sql_frame
 
 _SAMPLE_BYTES = 1 << 15
 _SAMPLE_LINES = 40
@@ -40,11 +40,11 @@ class RowStream:
 
 
 def stream_rows(
-    file: InputFile, options: Options, notes: list[str], *, lists: bool | None = False
+    file: InputFile, options: Dialect, notes: list[str], *, lists: bool | None = False
 ) -> RowStream:
     """With `lists`, rows are expected to differ in length. None leaves that to the content."""
     if file.format == "excel":
-        from fewrs_ray.text.excel import read_worksheet
+        from fewrs_ray.parsing.excel import read_worksheet
 
         rows = read_worksheet(file, options.sheet, options.sheet_flag, notes)
         stream = RowStream(file.name, rows.from_line(options.skip_lines + 1), iter(()))
@@ -58,7 +58,7 @@ def stream_rows(
 
 
 def _stream_text(
-    file: InputFile, options: Options, notes: list[str], lists: bool | None
+    file: InputFile, options: Dialect, notes: list[str], lists: bool | None
 ) -> RowStream:
     decoder = Decoder(file, options.encoding, notes)
     blocks = without_sql_frame(_from_line(decoder.blocks(), options.skip_lines + 1), notes)
@@ -86,7 +86,7 @@ def _from_line(blocks: Iterator[tuple[int, bytes]], wanted: int) -> Iterator[tup
             yield wanted, block.split(b"\n", wanted - line)[-1]
 
 
-def _nothing_below(file: InputFile, options: Options) -> InputError:
+def _nothing_below(file: InputFile, options: Dialect) -> InputError:
     return InputError(
         f"{file.name} holds no data below line {options.skip_lines:,}. Lower --skip-lines."
     )

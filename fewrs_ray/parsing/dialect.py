@@ -1,13 +1,13 @@
-"""The options that every reader takes."""
+"""How a file was saved, where the user says so."""
 
 from dataclasses import dataclass
 
 from fewrs_ray.core.errors import InputError, quoted, require_whole
-from fewrs_ray.text.files import InputFile
+from fewrs_ray.parsing.files import InputFile
 
 
 @dataclass(frozen=True, kw_only=True)
-class Options:
+class Dialect:
     """What settles an ambiguous file. None means that it is detected."""
 
     separator: str | None = None

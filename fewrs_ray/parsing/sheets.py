@@ -10,7 +10,7 @@ import pyarrow as pa
 
 from fewrs_ray.core.arrays import Ints
 from fewrs_ray.core.errors import add_advice, quoted, unknown
-from fewrs_ray.text import cells
+from fewrs_ray.parsing import cells
 
 _INDEX_NAME = re.compile(
     r"(?i)index|idx|level_\d|row[ ._]?(?:names?|id|number)?|x(?:\.\d)?|\.{3}1|#"

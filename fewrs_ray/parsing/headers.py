@@ -6,9 +6,9 @@ from collections.abc import Collection
 from dataclasses import dataclass
 
 from fewrs_ray.core.errors import counted, quoted
-from fewrs_ray.text.cells import plain
-from fewrs_ray.text.rows import Rows
-from fewrs_ray.text.words import NO_NUMBER
+from fewrs_ray.parsing.cells import plain
+from fewrs_ray.parsing.rows import Rows
+from fewrs_ray.parsing.words import NO_NUMBER
 
 _VALUE = re.compile(
     r"[-+$€£]{0,2}[.,]?\d[\d.,:/-]*+(?:[ T]\d[\d.:+-]*+Z?|e[-+]?\d+|%)?|true|false", re.IGNORECASE

@@ -9,7 +9,7 @@ import typer
 
 from fewrs_ray.cli.groups import OptionGroup
 from fewrs_ray.core.errors import InputError, quoted
-from fewrs_ray.core.typed import typed_number
+from fewrs_ray.core.number_entry import typed_number
 
 
 def option(metavar: str, text: str, *names: str, parser: Any = None) -> Any:

@@ -7,8 +7,8 @@ import pyarrow.compute as pc
 
 from fewrs_ray.core.arrays import Ints
 from fewrs_ray.core.errors import InputError, quoted
-from fewrs_ray.text import cells
-from fewrs_ray.text.rows import SPACES, Rows, Splitter
+from fewrs_ray.parsing import cells
+from fewrs_ray.parsing.rows import SPACES, Rows, Splitter
 
 NAMES = {"\t": "tab", ";": "semicolon", ",": "comma", "|": "bar", SPACES: "space"}
 """In order of preference: a semicolon file may well have a comma in each line."""

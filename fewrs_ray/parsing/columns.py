@@ -5,17 +5,17 @@ from dataclasses import replace
 import numpy as np
 
 from fewrs_ray.core.errors import InputError, counted
-from fewrs_ray.text import cells
-from fewrs_ray.text.delimited import RowStream
-from fewrs_ray.text.headers import MOST_COLUMNS, Clues, Top, find_top
-from fewrs_ray.text.options import Options
-from fewrs_ray.text.rows import Rows, Splitter
-from fewrs_ray.text.separators import NAMES
-from fewrs_ray.text.sheets import Sheet
-from fewrs_ray.text.trimmings import without_footnotes, without_totals
+from fewrs_ray.parsing import cells
+from fewrs_ray.parsing.delimited import RowStream
+from fewrs_ray.parsing.dialect import Dialect
+from fewrs_ray.parsing.headers import MOST_COLUMNS, Clues, Top, find_top
+from fewrs_ray.parsing.rows import Rows, Splitter
+from fewrs_ray.parsing.separators import NAMES
+from fewrs_ray.parsing.sheets import Sheet
+from fewrs_ray.parsing.trimmings import without_footnotes, without_totals
 
 
-def top_of(stream: RowStream, options: Options, clues: Clues, notes: list[str]) -> Top:
+def top_of(stream: RowStream, options: Dialect, clues: Clues, notes: list[str]) -> Top:
     head = stream.head
     if head.widths.max() > MOST_COLUMNS:
         raise InputError(
