@@ -6,27 +6,37 @@ The names below are the public interface. Each is imported when it is first used
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from fewrs_ray.core.version import VERSION as __version__
+from fewrs_ray.core.version import VERSION
+
+__version__ = VERSION
 
 if TYPE_CHECKING:
-    from fewrs_ray.api import decide, dry_run, resamples, run
-    from fewrs_ray.client import Client
-    from fewrs_ray.core.errors import FewrsError, InputError
-    from fewrs_ray.custom import MarkovChain
-    from fewrs_ray.graphs.data import Graph
-    from fewrs_ray.graphs.nulls import ConfigurationModel, Polaris
-    from fewrs_ray.graphs.read import read_graph
-    from fewrs_ray.graphs.statistics import Homophily
-    from fewrs_ray.inference.plans import plan
-    from fewrs_ray.result import Result
-    from fewrs_ray.tables.data import Table
-    from fewrs_ray.tables.nulls import Permutation
-    from fewrs_ray.tables.read import read_table
-    from fewrs_ray.tables.statistics import Subgroups
-    from fewrs_ray.transactions.data import Transactions
-    from fewrs_ray.transactions.nulls import GMMT, Alice, Independent
-    from fewrs_ray.transactions.read import read_transactions
-    from fewrs_ray.transactions.statistics import EachItemset, FrequentItemsets
+    from fewrs_ray.api import decide as decide
+    from fewrs_ray.api import dry_run as dry_run
+    from fewrs_ray.api import resamples as resamples
+    from fewrs_ray.api import run as run
+    from fewrs_ray.client import Client as Client
+    from fewrs_ray.core.errors import FewrsError as FewrsError
+    from fewrs_ray.core.errors import InputError as InputError
+    from fewrs_ray.custom import MarkovChain as MarkovChain
+    from fewrs_ray.graphs.data import Graph as Graph
+    from fewrs_ray.graphs.nulls import ConfigurationModel as ConfigurationModel
+    from fewrs_ray.graphs.nulls import Polaris as Polaris
+    from fewrs_ray.graphs.read import read_graph as read_graph
+    from fewrs_ray.graphs.statistics.homophily import Homophily as Homophily
+    from fewrs_ray.inference.plans import plan as plan
+    from fewrs_ray.result import Result as Result
+    from fewrs_ray.tables.data import Table as Table
+    from fewrs_ray.tables.nulls import Permutation as Permutation
+    from fewrs_ray.tables.read import read_table as read_table
+    from fewrs_ray.tables.statistics import Subgroups as Subgroups
+    from fewrs_ray.transactions.data import Transactions as Transactions
+    from fewrs_ray.transactions.nulls import GMMT as GMMT
+    from fewrs_ray.transactions.nulls import Alice as Alice
+    from fewrs_ray.transactions.nulls import Independent as Independent
+    from fewrs_ray.transactions.read import read_transactions as read_transactions
+    from fewrs_ray.transactions.statistics import EachItemset as EachItemset
+    from fewrs_ray.transactions.statistics import FrequentItemsets as FrequentItemsets
 
 _NAMES_BY_MODULE = {
     "api": "decide dry_run resamples run",
@@ -36,7 +46,7 @@ _NAMES_BY_MODULE = {
     "graphs.data": "Graph",
     "graphs.nulls": "ConfigurationModel Polaris",
     "graphs.read": "read_graph",
-    "graphs.statistics": "Homophily",
+    "graphs.statistics.homophily": "Homophily",
     "inference.plans": "plan",
     "result": "Result",
     "tables.data": "Table",
@@ -49,35 +59,8 @@ _NAMES_BY_MODULE = {
     "transactions.statistics": "EachItemset FrequentItemsets",
 }
 
-__all__ = [
-    "GMMT",
-    "Alice",
-    "Client",
-    "ConfigurationModel",
-    "EachItemset",
-    "FewrsError",
-    "FrequentItemsets",
-    "Graph",
-    "Homophily",
-    "Independent",
-    "InputError",
-    "MarkovChain",
-    "Permutation",
-    "Polaris",
-    "Result",
-    "Subgroups",
-    "Table",
-    "Transactions",
-    "__version__",
-    "decide",
-    "dry_run",
-    "plan",
-    "read_graph",
-    "read_table",
-    "read_transactions",
-    "resamples",
-    "run",
-]
+if not TYPE_CHECKING:
+    __all__ = sorted(["__version__", *" ".join(_NAMES_BY_MODULE.values()).split()])
 
 
 def __getattr__(name: str) -> Any:
@@ -88,4 +71,4 @@ def __getattr__(name: str) -> Any:
 
 
 def __dir__() -> list[str]:
-    return __all__
+    return list(globals()["__all__"])

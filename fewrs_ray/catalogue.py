@@ -42,8 +42,11 @@ def components(role: str) -> dict[str, type[Component]]:
 
 @cache
 def _built_in(role: str) -> dict[str, type[Component]]:
-    """The named classes in each kind's `nulls.py` or `statistics.py`."""
-    modules = (import_module(f"{data.rpartition('.')[0]}.{role}s") for data, _ in KINDS.values())
+    """The named classes in each kind's `nulls` or `statistics`, be that a module or a package."""
+    modules = [import_module(f"{data.rpartition('.')[0]}.{role}s") for data, _ in KINDS.values()]
+    for package in list(modules):
+        parts = pkgutil.iter_modules(getattr(package, "__path__", []), f"{package.__name__}.")
+        modules += (import_module(part.name) for part in parts)
     return {
         member.name: member
         for module in modules

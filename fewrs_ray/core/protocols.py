@@ -15,12 +15,16 @@ from typing import Any, ClassVar, Self
 import numpy as np
 
 from fewrs_ray.core.arrays import Floats
+from fewrs_ray.core.declarations import Need, Wording
 
 Tick = Callable[[], None]
 """Called between pieces of long work. It raises when the run has been cancelled."""
 
 State = Any
 """A chain's position. That of a built-in null is one array, which can be stored."""
+
+MOST_POWER = {"n_resamples": "auto", "alternative": "two-sided", "normalisation": "pooled"}
+"""The `defaults` that suit a fixed family."""
 
 
 def no_tick() -> None:
@@ -84,6 +88,9 @@ class Sampler:
     scratch_bytes: int = 0
     """The part of that which is free again by the time that the resample is evaluated."""
 
+    nanoseconds: float | None = None
+    """Roughly what one draw, or one sweep, takes. Work it out from what the null preserves."""
+
 
 class ExactSampler(Sampler, ABC):
     @abstractmethod
@@ -115,10 +122,14 @@ class Observed:
     """The best score that a search left off its list."""
     epsilon: float = sys.float_info.epsilon
     """The precision in which the values were computed, which decides what a tie is."""
+    steps: Floats | None = None
+    """The least by which each value can change: 1 for a count, 0 if continuous, NaN if unknown."""
 
 
 class Evaluator(ABC):
     task_bytes: int = 0
+    nanoseconds: float | None = None
+    """Roughly what one evaluation takes. Work it out from what the null preserves."""
 
     @abstractmethod
     def observe(self, data: Any, tick: Tick) -> Observed: ...
@@ -127,14 +138,21 @@ class Evaluator(ABC):
     def evaluate(self, data: Any, tick: Tick) -> Floats:
         """Every analysis of a fixed family, or the one maximum of a search."""
 
+    def findings(self, data: Any, threshold: float, tick: Tick) -> Observed | None:
+        """A search's few analyses that score above `threshold` and each tell something new."""
+        return None
+
 
 class FixedFamily(Evaluator):
     """Analyses whose names are known before any is computed."""
 
     names: Sequence[str]
+    steps: Floats | float = np.nan
+    """As in `Observed`, for all or for each."""
 
     def observe(self, data: Any, tick: Tick) -> Observed:
-        return Observed(self.names, self.evaluate(data, tick))
+        steps = np.broadcast_to(np.asarray(self.steps, np.float64), len(self.names))
+        return Observed(self.names, self.evaluate(data, tick), steps=steps)
 
 
 class Component:
@@ -143,6 +161,10 @@ class Component:
     name: ClassVar[str]
     kind: ClassVar[str | None] = None
     """The kind of data that it takes; None for any."""
+    title: ClassVar[str] = ""
+    """In plain words: the question that a statistic asks, or what a null takes for chance."""
+    needs: ClassVar[tuple[Need, ...]] = ()
+    """Of the data."""
 
     def to_dict(self) -> dict[str, Any]:
         options: tuple[dataclasses.Field[Any], ...] = ()
@@ -156,6 +178,10 @@ class Component:
 
 
 class NullModel(Component, ABC):
+    def preserved(self) -> frozenset[str]:
+        """Phrases for what every resample shares with the data. Empty if that is unknown."""
+        return frozenset()
+
     @abstractmethod
     def prepare(self, data: Any) -> ExactSampler | ChainSampler: ...
 
@@ -163,6 +189,20 @@ class NullModel(Component, ABC):
 class Statistic(Component, ABC):
     searched: ClassVar[bool] = False
     """Whether a resample gives only the maximum over a family too large to store."""
+    wants: ClassVar[tuple[Need, ...]] = ()
+    """Of the data. Only the command refuses for these: elsewhere the test runs, and warns."""
+    needs_of_null: ClassVar[tuple[Need, ...]] = ()
+    """Each is given what the null preserves. Under a null that does not say, check resamples."""
+    fixed_by: ClassVar[tuple[str, ...]] = ()
+    """A null that preserves any of these gives every resample the same value, and is refused."""
+    recommended_null: ClassVar[Mapping[str, Any]] = {}
+    """Its name and options. It is used when no null is given, unless `asks_for_null`."""
+    asks_for_null: ClassVar[bool] = False
+    defaults: ClassVar[Mapping[str, Any]] = {}
+    """Options of the test that it prefers when they are left out, such as `MOST_POWER`."""
+    wording: ClassVar[Wording] = Wording()
+    picture: ClassVar[str] = ""
+    """A kind of picture that reports draw beside that of the scores."""
 
     @abstractmethod
     def prepare(self, data: Any, null: NullModel, alternative: str) -> Evaluator:
@@ -173,3 +213,11 @@ class Statistic(Component, ABC):
     ) -> dict[str, float]:
         """The thresholds that other methods would take from the same resamples."""
         return {}
+
+    def worded(self, descriptions: Mapping[str, str]) -> Wording:
+        """The wording for data with these descriptions."""
+        return self.wording
+
+    def plainly(self, analysis: Mapping[str, Any]) -> str | None:
+        """A finding's numbers in plain terms, if value against null mean will not do."""
+        return None

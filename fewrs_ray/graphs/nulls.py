@@ -1,10 +1,12 @@
 """The null models for graphs."""
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, ClassVar
+from typing import TYPE_CHECKING, Annotated, ClassVar
 
+from fewrs_ray.core.declarations import Option
 from fewrs_ray.core.errors import InputError, counted, require_flag
 from fewrs_ray.core.protocols import ChainSampler, NullModel
+from fewrs_ray.graphs import traits
 
 if TYPE_CHECKING:
     from fewrs_ray.graphs.data import Graph
@@ -14,16 +16,26 @@ if TYPE_CHECKING:
 class _SwapNull(NullModel):
     kind: ClassVar[str] = "graph"
     within_colour: ClassVar[bool]
-    preserved: ClassVar[str]
 
-    simple: bool = False
-    """Allow no loop and no repeated edge. Choose this if your network can hold none."""
+    simple: Annotated[
+        bool,
+        Option("Allow no loop and no repeated edge. Choose this if your network can hold none."),
+    ] = False
 
     def __post_init__(self) -> None:
         require_flag("simple", self.simple)
 
+    def preserved(self) -> frozenset[str]:
+        kept = {
+            traits.DEGREES: True,
+            traits.COLOUR_PAIRS: self.within_colour,
+            traits.SIMPLE: self.simple,
+        }
+        return frozenset(filter(kept.get, kept))
+
     def describe(self) -> str:
-        return self.preserved + (", with no loop or repeated edge" if self.simple else "")
+        pairs = f" and {traits.COLOUR_PAIRS}" if self.within_colour else ""
+        return traits.DEGREES + pairs + (f", with {traits.SIMPLE}" if self.simple else "")
 
     def prepare(self, data: "Graph") -> ChainSampler:
         from fewrs_ray.graphs.data import count_loops_and_repeats
@@ -46,7 +58,7 @@ class ConfigurationModel(_SwapNull):
 
     name: ClassVar[str] = "cm"
     within_colour: ClassVar[bool] = False
-    preserved: ClassVar[str] = "every node's degree"
+    title: ClassVar[str] = "Rewire the edges at random"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -55,6 +67,4 @@ class Polaris(_SwapNull):
 
     name: ClassVar[str] = "polaris"
     within_colour: ClassVar[bool] = True
-    preserved: ClassVar[str] = (
-        "every node's degree and the number of edges between each pair of colours"
-    )
+    title: ClassVar[str] = "Rewire the edges, keeping how the colours mix"

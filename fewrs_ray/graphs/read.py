@@ -4,10 +4,11 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import Annotated, Any
 
 import pyarrow as pa
 
+from fewrs_ray.core.declarations import Option, documented
 from fewrs_ray.core.errors import InputError, add_advice, quoted
 from fewrs_ray.graphs.data import Graph
 from fewrs_ray.graphs.reading.colours import attach_labels, attach_own_labels, colours_of
@@ -20,49 +21,60 @@ from fewrs_ray.graphs.reading.objects import read_graph_object
 from fewrs_ray.graphs.reading.repeats import settle_repeats
 from fewrs_ray.graphs.reading.structure import Structure
 from fewrs_ray.parsing import cells
+from fewrs_ray.parsing import dialect as how
 from fewrs_ray.parsing.dialect import Dialect
 from fewrs_ray.parsing.files import is_path, open_file
 
 
+@documented
 def read_graph(
     source: Any,
     labels: Any = None,
     *,
-    label_column: str | None = None,
-    node_column: str | None = None,
-    merge_repeats: bool = False,
-    drop_unlabelled: bool = False,
-    source_column: str | None = None,
-    target_column: str | None = None,
-    separator: str | None = None,
-    header: bool | None = None,
-    skip_lines: int = 0,
-    label_header: bool | None = None,
-    encoding: str | None = None,
-    sheet: str | None = None,
-    label_sheet: str | None = None,
+    label_column: Annotated[
+        str | None,
+        Option("The column of the labels, or the node attribute, that holds the colours.", "NAME"),
+    ] = None,
+    node_column: Annotated[
+        str | None, Option("The column of the labels that names the nodes.", "NAME")
+    ] = None,
+    merge_repeats: Annotated[
+        bool, Option("Keep one edge between two nodes, however often it is given.")
+    ] = False,
+    drop_unlabelled: Annotated[
+        bool, Option("Leave out nodes that have no label, with their edges.")
+    ] = False,
+    source_column: Annotated[
+        str | None, Option("The column of each edge's first node.", "NAME")
+    ] = None,
+    target_column: Annotated[
+        str | None, Option("The column of each edge's second node.", "NAME")
+    ] = None,
+    separator: how.Separator = None,
+    header: how.Header = None,
+    skip_lines: how.SkipLines = 0,
+    encoding: how.Encoding = None,
+    sheet: how.Worksheet = None,
+    label_header: Annotated[
+        bool | None,
+        Option("Whether the first row of the labels names the columns.", left_out="detected"),
+    ] = None,
+    label_sheet: Annotated[
+        str | None,
+        Option("The worksheet of the labels, in their own file or in that of the edges.", "NAME"),
+    ] = None,
 ) -> Graph:
     """Read an edge list, GML, GraphML or Matrix Market file, or a graph held in memory.
 
     Each line or entry is one undirected edge.
 
-    Args:
-        source: A path, a NetworkX or igraph graph, an adjacency matrix, or a table of edges.
-        labels: A path, a dict from node to label, a table, or a label for each node in turn: in
-            the graph's own order, or for an edge list by the nodes' numbers.
-        label_column: The column of the labels, or the node attribute, that holds the colours.
-        node_column: The column of the labels that names the nodes.
-        merge_repeats: Keep one edge between two nodes, however often and whichever way it is given.
-        drop_unlabelled: Leave out nodes that have no label, with their edges.
-        source_column: The column of each edge's first node.
-        target_column: The column of each edge's second node.
-        separator: One character, or comma, semicolon, tab, bar or space.
-        header: Whether the first row of the edges names the columns.
-        skip_lines: How many lines above the edges to leave out, where titles are not detected.
-        label_header: Whether the first row of the labels names the columns.
-        encoding: The text's encoding, such as cp1251.
-        sheet: The worksheet of an Excel file that holds the edges.
-        label_sheet: The worksheet that holds the labels, in `labels` or else in `source`.
+    Parameters
+    ----------
+    source
+        A path, a NetworkX or igraph graph, an adjacency matrix, or a table of edges.
+    labels
+        A path, a dict from node to label, a table, or a label for each node in turn: in the
+        graph's own order, or for an edge list by the nodes' numbers.
     """
     notes: list[str] = []
     options = Dialect(

@@ -16,6 +16,7 @@ class Permutation(NullModel):
     """Shuffles the target, so that it is independent of the columns."""
 
     name: ClassVar[str] = "permutation"
+    title: ClassVar[str] = "Shuffle the outcome"
     kind: ClassVar[str] = "table"
 
     def describe(self) -> str:

@@ -1,12 +1,14 @@
 """Reading a table with a yes/no target."""
 
 from collections.abc import Sequence
-from typing import Any
+from typing import Annotated, Any
 
 import pyarrow as pa
 
+from fewrs_ray.core.declarations import Option, documented
 from fewrs_ray.core.errors import require_choice
 from fewrs_ray.parsing import cells
+from fewrs_ray.parsing import dialect as how
 from fewrs_ray.parsing.dialect import Dialect
 from fewrs_ray.parsing.headers import Clues
 from fewrs_ray.parsing.opening import read_sheet
@@ -20,39 +22,44 @@ from fewrs_ray.tables.reading.values import ValueReader
 _DECIMAL_MARKS = {"point": ".", "comma": ",", ".": ".", ",": ","}
 
 
+@documented
 def read_table(
     source: Any,
     *,
-    target: str,
-    positive: str | Sequence[str] | None = None,
-    missing: Sequence[str] = (),
-    ignore: Sequence[str] = (),
-    keep: Sequence[str] = (),
-    decimal: str | None = None,
-    date_order: str | None = None,
-    separator: str | None = None,
-    header: bool | None = None,
-    skip_lines: int = 0,
-    encoding: str | None = None,
-    sheet: str | None = None,
+    target: Annotated[
+        str, Option("The outcome's column, by name or by its number from 1.", "COLUMN")
+    ],
+    positive: Annotated[
+        str | Sequence[str] | None,
+        Option(
+            "The value that counts as yes, several such as Yes,Y, or a rule such as '>=9'. "
+            "A column of 0/1, yes/no or true/false needs none.",
+            "VALUE",
+        ),
+    ] = None,
+    missing: how.Missing = (),
+    ignore: how.Ignored = (),
+    keep: Annotated[
+        Sequence[str], Option("Columns to use although they look like identifiers.", "COLUMNS")
+    ] = (),
+    decimal: Annotated[
+        str | None, Option("How to read 1,234.", choices=("point", "comma"), left_out="detected")
+    ] = None,
+    date_order: Annotated[
+        str | None, Option("How to read 01/02/2024.", choices=DATE_ORDERS, left_out="detected")
+    ] = None,
+    separator: how.Separator = None,
+    header: how.Header = None,
+    skip_lines: how.SkipLines = 0,
+    encoding: how.Encoding = None,
+    sheet: how.Worksheet = None,
 ) -> Table:
     """Read a CSV, Parquet, Excel or ARFF file, a DataFrame, an Arrow table or an array.
 
-    Args:
-        source: A path, or the table itself.
-        target: The name of the outcome's column, or its number from 1.
-        positive: The value that counts as yes, several such as "Yes,Y", or a rule such as ">=9".
-            A column of 0/1, yes/no or true/false needs none.
-        missing: Further values that mean missing in any column, such as unknown or -999.
-        ignore: Columns to leave out: names, numbers or ranges such as "52-56".
-        keep: Columns to use although they look like identifiers.
-        decimal: "point" or "comma", where numbers such as 1,234 leave it open.
-        date_order: "day-first" or "month-first", where the dates leave it open.
-        separator: One character, or comma, semicolon, tab, bar or space.
-        header: Whether the first row names the columns.
-        skip_lines: How many lines at the top to leave out, where titles are not detected.
-        encoding: The text's encoding, such as cp1251.
-        sheet: The worksheet of an Excel file.
+    Parameters
+    ----------
+    source
+        A path, or the table itself.
     """
     if decimal is not None:
         require_choice("--decimal", decimal, _DECIMAL_MARKS)

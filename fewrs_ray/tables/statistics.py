@@ -3,9 +3,10 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, ClassVar
+from typing import TYPE_CHECKING, Annotated, Any, ClassVar
 
 from fewrs_ray.core.arrays import Floats
+from fewrs_ray.core.declarations import Option, Wording
 from fewrs_ray.core.errors import require_flag, require_whole
 from fewrs_ray.core.protocols import Evaluator, NullModel, Statistic
 
@@ -17,18 +18,33 @@ if TYPE_CHECKING:
 class Subgroups(Statistic):
     """Searches every conjunction of conditions for rows with unusually many positives."""
 
-    name: ClassVar[str] = "subgroups"
-    kind: ClassVar[str] = "table"
-    searched: ClassVar[bool] = True
+    name = "subgroups"
+    kind = "table"
+    title = "Which combinations of conditions go with the outcome?"
+    searched = True
+    recommended_null: ClassVar = {"name": "permutation"}
+    wording = Wording(
+        noun="subgroup",
+        value="quality",
+        definition="a subgroup's share of the rows, times its rate minus the overall rate",
+        verbs=("has", "have"),
+        claim="a {clearly}{direction} rate of {target} than the null model gives",
+        caveat="Subgroups overlap, so one effect can show in many of them.",
+        shares=("rate", "overall_rate"),
+    )
 
-    depth: int = 2
-    """The most conditions in a subgroup."""
-    cuts: int = 4
-    """The number of quantiles at which a column of numbers or times is cut."""
-    top: int = 100
-    """The most subgroups to list."""
-    all_variants: bool = False
-    """List every description of the same rows, not only the shortest."""
+    depth: Annotated[int, Option("The most conditions in a subgroup.", "Z")] = 2
+    cuts: Annotated[
+        int, Option("The number of quantiles at which numbers and times are cut.", "N")
+    ] = 4
+    top: Annotated[int, Option("The most results to list.", "K", shapes_resamples=False)] = 100
+    all_variants: Annotated[
+        bool,
+        Option(
+            "List every description of the same rows, not only the shortest.",
+            shapes_resamples=False,
+        ),
+    ] = False
 
     def __post_init__(self) -> None:
         for option, most in (("depth", 32), ("cuts", 1_000), ("top", 1_000_000)):

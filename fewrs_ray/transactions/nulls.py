@@ -14,6 +14,7 @@ class GMMT(NullModel):
     """Uniform over the 0/1 matrices with the same row and column sums."""
 
     name: ClassVar[str] = "gmmt"
+    title: ClassVar[str] = "Shuffle the items, keeping both margins"
     kind: ClassVar[str] = "transactions"
 
     def describe(self) -> str:
@@ -30,6 +31,7 @@ class Alice(NullModel):
     """Uniform over the bags of rows that also keep how lengths and supports go together."""
 
     name: ClassVar[str] = "alice"
+    title: ClassVar[str] = "Shuffle the items, keeping how the margins go together"
     kind: ClassVar[str] = "transactions"
 
     def describe(self) -> str:
@@ -46,6 +48,7 @@ class Independent(NullModel):
     """Puts each item in as many rows as before, chosen at random."""
 
     name: ClassVar[str] = "independent"
+    title: ClassVar[str] = "Scatter each item over the rows by itself"
     kind: ClassVar[str] = "transactions"
 
     def describe(self) -> str:

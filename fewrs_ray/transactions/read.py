@@ -1,9 +1,10 @@
 """Reading transactions: baskets, long form or a one-hot table."""
 
-from collections.abc import Sequence
-from typing import Any
+from typing import Annotated, Any
 
+from fewrs_ray.core.declarations import Option, documented
 from fewrs_ray.core.errors import InputError, require_choice
+from fewrs_ray.parsing import dialect as how
 from fewrs_ray.parsing.dialect import Dialect
 from fewrs_ray.parsing.files import is_path, open_file
 from fewrs_ray.parsing.objects import called
@@ -16,36 +17,42 @@ from fewrs_ray.transactions.reading.request import Request
 LAYOUTS = ("baskets", "long", "one-hot")
 
 
+@documented
 def read_transactions(
     source: Any,
     *,
-    layout: str | None = None,
-    transaction_column: str | None = None,
-    item_column: str | None = None,
-    ignore: Sequence[str] = (),
-    missing: Sequence[str] = (),
-    separator: str | None = None,
-    header: bool | None = None,
-    skip_lines: int = 0,
-    encoding: str | None = None,
-    sheet: str | None = None,
+    layout: Annotated[
+        str | None,
+        Option(
+            "A row lists its items, pairs a transaction with one, or has a column for each.",
+            choices=LAYOUTS,
+            left_out="detected",
+        ),
+    ] = None,
+    transaction_column: Annotated[
+        str | None,
+        Option(
+            "The column that names the transactions. In long form, several may: member,date.",
+            "NAME",
+        ),
+    ] = None,
+    item_column: Annotated[
+        str | None, Option("The column that names the items, in long form.", "NAME")
+    ] = None,
+    ignore: how.Ignored = (),
+    missing: how.Missing = (),
+    separator: how.Separator = None,
+    header: how.Header = None,
+    skip_lines: how.SkipLines = 0,
+    encoding: how.Encoding = None,
+    sheet: how.Worksheet = None,
 ) -> Transactions:
     """Read baskets from a file, a list of sets, a matrix or a table.
 
-    Args:
-        source: A path, a list of baskets, a matrix of rows by items, or a table.
-        layout: "baskets" (a row lists its items), "long" (a row is a transaction and an item)
-            or "one-hot" (a column for each item).
-        transaction_column: The column that names the transactions. In long form, several may
-            do so together, as in "member,date".
-        item_column: The column that names the items, in long form.
-        ignore: Columns of a table to leave out: names, numbers or ranges such as "2-4".
-        missing: Values that are no item, such as NA or NONE.
-        separator: One character, or comma, semicolon, tab, bar or space.
-        header: Whether the first row names the columns.
-        skip_lines: How many lines at the top to leave out, where titles are not detected.
-        encoding: The text's encoding, such as cp1251.
-        sheet: The worksheet of an Excel file.
+    Parameters
+    ----------
+    source
+        A path, a list of baskets, a matrix of rows by items, or a table.
     """
     if layout is not None:
         require_choice("--layout", layout, LAYOUTS)

@@ -4,8 +4,9 @@ import math
 from dataclasses import dataclass
 from fractions import Fraction
 from numbers import Real
-from typing import TYPE_CHECKING, ClassVar
+from typing import TYPE_CHECKING, Annotated, ClassVar
 
+from fewrs_ray.core.declarations import Option, Wording
 from fewrs_ray.core.errors import (
     InputError,
     counted,
@@ -23,14 +24,24 @@ _MOST_LISTED = 100_000
 
 @dataclass(frozen=True, kw_only=True)
 class _ItemsetStatistic(Statistic):
-    kind: ClassVar[str] = "transactions"
+    kind = "transactions"
+    recommended_null: ClassVar = {"name": "gmmt"}
+    asks_for_null = True
 
-    min_support: float | None = None
-    """The share of rows that must hold an itemset, such as 0.02. Give this or the next."""
-    min_count: int | None = None
-    """The same as a number of rows."""
-    budget: int = 30_000_000_000
-    """The most steps that mining one data set may take. A step is roughly a nanosecond."""
+    min_support: Annotated[
+        float | None,
+        Option("The share of rows that must hold an itemset, such as 0.02.", "FRACTION"),
+    ] = None
+    min_count: Annotated[int | None, Option("The same as a number of rows.", "N")] = None
+    budget: Annotated[
+        int,
+        Option(
+            "The most steps, of about a nanosecond, that mining once may take.",
+            "STEPS",
+            advanced=True,
+            shapes_resamples=False,
+        ),
+    ] = 30_000_000_000
 
     def __post_init__(self) -> None:
         if (self.min_support is None) == (self.min_count is None):
@@ -78,10 +89,13 @@ def _require_share(value: object) -> float:
 class FrequentItemsets(_ItemsetStatistic):
     """Whether items go together at all: the number of frequent itemsets, in all or by size."""
 
-    name: ClassVar[str] = "itemsets"
+    name = "itemsets"
+    title = "Do items go together at all?"
+    wording = Wording(noun="size")
 
-    by_size: bool = False
-    """Test the number of each size, from 1 to 10, in place of the total."""
+    by_size: Annotated[
+        bool, Option("Test the number of each size, from 1 to 10, in place of the total.")
+    ] = False
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -100,11 +114,20 @@ class FrequentItemsets(_ItemsetStatistic):
 class EachItemset(_ItemsetStatistic):
     """Which items go together: the frequent itemsets that occur more often than expected."""
 
-    name: ClassVar[str] = "each_itemset"
-    searched: ClassVar[bool] = True
+    name = "each_itemset"
+    title = "Which items go together?"
+    searched = True
+    wording = Wording(
+        noun="itemset",
+        value="support",
+        score="how far the support lies above its expected value",
+        scaling="scaled so that itemsets of all sizes compare",
+        verbs=("occurs", "occur"),
+        claim="{clearly}more often than the null model gives",
+        caveat="An itemset can stand out only because a part of it does.",
+    )
 
-    top: int = 100
-    """How many itemsets to report. It does not change the threshold."""
+    top: Annotated[int, Option("The most results to list.", "K", shapes_resamples=False)] = 100
 
     def __post_init__(self) -> None:
         super().__post_init__()

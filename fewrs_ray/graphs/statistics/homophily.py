@@ -1,10 +1,12 @@
 """How far like links to like."""
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, ClassVar
+from typing import TYPE_CHECKING, Annotated, ClassVar
 
+from fewrs_ray.core.declarations import Option, Wording
 from fewrs_ray.core.errors import require_whole
 from fewrs_ray.core.protocols import Evaluator, NullModel, Statistic
+from fewrs_ray.graphs import traits
 
 if TYPE_CHECKING:
     from fewrs_ray.graphs.data import Graph
@@ -14,11 +16,17 @@ if TYPE_CHECKING:
 class Homophily(Statistic):
     """The share of a node's neighbours that have its colour, averaged over the nodes."""
 
-    name: ClassVar[str] = "homophily"
-    kind: ClassVar[str] = "graph"
+    name = "homophily"
+    kind = "graph"
+    title = "Does like link to like?"
+    wants = (traits.COLOURS,)
+    recommended_null: ClassVar = {"name": "cm"}
+    asks_for_null = True
+    wording = Wording(noun="node")
 
-    top_nodes: int | None = None
-    """Test this many nodes of highest degree, each by itself."""
+    top_nodes: Annotated[
+        int | None, Option("Test this many nodes of highest degree, each by itself.", "K")
+    ] = None
 
     def __post_init__(self) -> None:
         if self.top_nodes is not None:

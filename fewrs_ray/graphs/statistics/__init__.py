@@ -1,0 +1,1 @@
+"""The statistics of graphs. The catalogue finds each one here, so none may load Numba early."""
