@@ -2,13 +2,17 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo install test check pin
+.PHONY: demo install quick test check pin
 
 ## Start the service on embedded Ray, submit an example over HTTP, print the verdict, and stop.
 demo: $(VENV)/.installed
 	$(BIN)/python examples/through_the_service.py
 
 install: $(VENV)/.installed
+
+## The tests that need no Ray, service, browser or public data, and are not marked `slow`.
+quick: $(VENV)/.installed-for-tests
+	$(BIN)/pytest -n 2 --dist loadfile -m 'not slow'
 
 test: $(VENV)/.installed-for-tests
 	$(BIN)/pytest -n 2 --dist loadfile
