@@ -1,4 +1,4 @@
-"""An undirected multigraph whose nodes have colours."""
+"""A multigraph, directed or not, whose nodes have colours."""
 
 import dataclasses
 from collections.abc import Mapping
@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, ClassVar, Self
 import numpy as np
 import pyarrow as pa
 
-from fewrs_ray.core.arrays import Int32s, Ints, frozen, tally
+from fewrs_ray.core.arrays import AnyArray, Flags, Int32s, Ints, frozen, tally
 from fewrs_ray.core.columns import require_codes, strings, write_csv
 from fewrs_ray.core.errors import listed
 from fewrs_ray.core.protocols import Dataset
@@ -19,6 +19,10 @@ if TYPE_CHECKING:
 
 MOST_EDGES = 2**31 - 1
 
+# The fields that are stored, and so hashed, only when in use. A new one is named here.
+_SWITCHES = ("directed",)
+_NODE_CODES = ("strata",)
+
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Graph(Dataset):
@@ -27,44 +31,87 @@ class Graph(Dataset):
     kind: ClassVar[str] = "graph"
 
     edges: Int32s
-    """One row of two node numbers for each edge."""
+    """One row of two node numbers for each edge. If directed, it runs from first to second."""
     colours: Int32s
     """Each node's position in `colour_names`."""
     node_names: pa.Array
     colour_names: tuple[str, ...]
     notes: tuple[str, ...] = ()
+    directed: bool = False
+    strata: Int32s | None = None
+    """A code for each node, from 0 up. Colours are shuffled only among nodes of one code."""
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "edges", frozen(self.edges, np.int32))
-        object.__setattr__(self, "colours", frozen(self.colours, np.int32))
+        for name in ("edges", "colours", *self._further_codes()):
+            object.__setattr__(self, name, frozen(getattr(self, name), np.int32))
+
+    def _further_codes(self) -> dict[str, Int32s]:
+        return {name: codes for name in _NODE_CODES if (codes := getattr(self, name)) is not None}
 
     @cached_property
     def degrees(self) -> Ints:
-        """A loop adds two."""
+        """Arcs in and out count alike, and a loop adds two."""
         return frozen(tally(self.edges.ravel(), len(self.colours)), np.int64)
 
+    @cached_property
+    def loops_and_repeats(self) -> tuple[int, int]:
+        """How many there are of each. An arc does not repeat its reverse."""
+        keys = edge_keys(self.edges, directed=self.directed)
+        keys.sort()
+        loops = np.count_nonzero(self.edges[:, 0] == self.edges[:, 1])
+        return int(loops), int(np.count_nonzero(keys[1:] == keys[:-1]))
+
+    @property
+    def is_simple(self) -> bool:
+        """Whether it has no loop and no repeated edge."""
+        return self.loops_and_repeats == (0, 0)
+
     def to_sparse(self) -> "csr_array":
-        """The symmetric adjacency matrix of multiplicities. Its rows sum to the degrees."""
+        """The adjacency matrix of multiplicities.
+
+        If directed, an arc runs from its row to its column. Otherwise the matrix is symmetric,
+        and its rows sum to the degrees.
+        """
         from scipy.sparse import coo_array
 
         ones, shape = np.ones(len(self.edges), np.int64), (len(self.colours),) * 2
         one_way = coo_array((ones, (self.edges[:, 0], self.edges[:, 1])), shape=shape)
-        return (one_way + one_way.T).tocsr()
+        return (one_way if self.directed else one_way + one_way.T).tocsr()
 
     def with_edges(self, edges: Int32s) -> Self:
+        """The same nodes, joined by other edges."""
         return dataclasses.replace(self, edges=edges)
+
+    def with_colours(self, colours: Int32s) -> Self:
+        """The same edges, which are not copied, among nodes that are coloured otherwise."""
+        return dataclasses.replace(self, colours=colours)
+
+    def take_edges(self, rows: AnyArray, turned: Flags | None = None) -> Self:
+        """The one way to select or reorder edges, so that all that belongs to one goes with it.
+
+        `rows` holds the numbers of the edges to take, and `turned` marks among those taken the
+        ones whose two ends change places.
+        """
+        edges = self.edges.take(rows, 0)
+        if turned is not None:
+            edges[turned] = edges[turned, ::-1]
+        return self.with_edges(edges)
 
     def summary(self) -> dict[str, int]:
         return {
             "nodes": len(self.colours),
             "edges": len(self.edges),
             "colours": len(self.colour_names),
-        }
+        } | {name: len(np.unique(codes)) for name, codes in self._further_codes().items()}
 
     def descriptions(self) -> dict[str, str]:
-        is_simple = count_loops_and_repeats(self.edges) == (0, 0)
-        colours = {"colours": listed(self.colour_names)}
-        return colours | ({"simple": "no loop or repeated edge"} if is_simple else {})
+        phrases = {
+            "colours": listed(self.colour_names),
+            "simple": self.is_simple and "no loop or repeated edge",
+            "directed": self.directed and "each edge is an arc, from its source to its target",
+            "strata": self.strata is not None and "colours are shuffled only within each stratum",
+        }
+        return {name: phrase for name, phrase in phrases.items() if phrase}
 
     def to_arrays(self) -> dict[str, Any]:
         return {
@@ -72,6 +119,8 @@ class Graph(Dataset):
             "colours": self.colours,
             "node_names": self.node_names,
             "colour_names": strings(self.colour_names),
+            **{name: np.ones(1, np.int32) for name in _SWITCHES if getattr(self, name)},
+            **self._further_codes(),
         }
 
     @classmethod
@@ -79,16 +128,21 @@ class Graph(Dataset):
         names, colour_names = strings(arrays["node_names"]), strings(arrays["colour_names"])
         colours = require_codes(arrays["colours"], len(colour_names))
         edges = require_codes(arrays["ends"], len(names)).reshape(-1, 2)
-        if len(colours) != len(names) or not 0 < len(edges) <= MOST_EDGES:
+        further: dict[str, Any] = {
+            name: require_codes(arrays[name], len(names)) for name in _NODE_CODES if name in arrays
+        }
+        lengths = {len(codes) for codes in (colours, *further.values())}
+        if lengths != {len(names)} or not 0 < len(edges) <= MOST_EDGES:
             raise ValueError("the nodes, colours and edges do not match")
-        return cls(edges, colours, names, tuple(colour_names.to_pylist()), notes)
+        further |= {name: name in arrays for name in _SWITCHES}
+        return cls(edges, colours, names, tuple(colour_names.to_pylist()), notes, **further)
 
     def write_text(self, stem: str) -> list[str]:
         source, target = (self.node_names.take(self.edges[:, side]) for side in (0, 1))
-        colours = strings(self.colour_names).take(self.colours)
+        labels = {"node": self.node_names, "label": strings(self.colour_names).take(self.colours)}
         return [
             write_csv(f"{stem}.csv", {"source": source, "target": target}),
-            write_csv(f"{stem}-labels.csv", {"node": self.node_names, "label": colours}),
+            write_csv(f"{stem}-labels.csv", labels | self._further_codes()),
         ]
 
 
@@ -99,10 +153,3 @@ def edge_keys(edges: Int32s, *, directed: bool = False) -> Ints:
     keys <<= 32
     keys |= v if directed else np.maximum(u, v)
     return keys
-
-
-def count_loops_and_repeats(edges: Int32s) -> tuple[int, int]:
-    keys = edge_keys(edges)
-    keys.sort()
-    loops = np.count_nonzero(edges[:, 0] == edges[:, 1])
-    return int(loops), int(np.count_nonzero(keys[1:] == keys[:-1]))

@@ -38,11 +38,10 @@ class _SwapNull(NullModel):
         return traits.DEGREES + pairs + (f", with {traits.SIMPLE}" if self.simple else "")
 
     def prepare(self, data: "Graph") -> ChainSampler:
-        from fewrs_ray.graphs.data import count_loops_and_repeats
         from fewrs_ray.graphs.sampler import SwapSampler
 
         if self.simple:
-            loops, repeats = count_loops_and_repeats(data.edges)
+            loops, repeats = data.loops_and_repeats
             if loops or repeats:
                 raise InputError(
                     f"The graph has {counted(loops, 'loop')} and "

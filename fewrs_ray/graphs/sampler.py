@@ -35,8 +35,8 @@ class SwapSampler(ChainSampler):
         self.simple = simple
         n_edges = len(graph.edges)
         if within_colour:
-            edges, blocks = _order_by_colour_pair(graph)
-            self.graph, node_classes = graph.with_edges(edges), graph.colours
+            self.graph, blocks = _order_by_colour_pair(graph)
+            node_classes = graph.colours
         else:
             only_class = np.zeros(1, np.int64)
             blocks = _Blocks(only_class, only_class, np.array([n_edges]))
@@ -102,7 +102,7 @@ def _crowding(degrees: Ints, node_classes: Int32s, blocks: _Blocks) -> float:
     return float(np.average(repeats, weights=blocks.sizes))
 
 
-def _order_by_colour_pair(graph: Graph) -> tuple[Int32s, _Blocks]:
+def _order_by_colour_pair(graph: Graph) -> tuple[Graph, _Blocks]:
     """The edges with the lower colour first, in blocks of one pair of colours."""
     n_colours = len(graph.colour_names)
     # NumPy sorts keys of 16 bits or fewer by radix.
@@ -110,11 +110,10 @@ def _order_by_colour_pair(graph: Graph) -> tuple[Int32s, _Blocks]:
     first, second = colours[graph.edges[:, 0]], colours[graph.edges[:, 1]]
     pairs = np.minimum(first, second) * n_colours + np.maximum(first, second)
     order = np.argsort(pairs, kind="stable")
-    edges, reversed_edges, pairs = graph.edges.take(order, 0), (first > second)[order], pairs[order]
-    edges[reversed_edges] = edges[reversed_edges, ::-1]
+    ordered, pairs = graph.take_edges(order, (first > second)[order]), pairs[order]
     starts = np.flatnonzero(np.r_[True, pairs[1:] != pairs[:-1]])
     lower, higher = np.divmod(pairs[starts].astype(np.int64), n_colours)
-    return edges, _Blocks(lower, higher, np.diff(starts, append=len(edges)))
+    return ordered, _Blocks(lower, higher, np.diff(starts, append=len(pairs)))
 
 
 def _end_classes(blocks: _Blocks) -> kernels.EndClasses:
