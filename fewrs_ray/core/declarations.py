@@ -1,16 +1,29 @@
 """How options and components describe themselves. Every front end reads this and names none."""
 
+import dataclasses
 import inspect
 from collections.abc import Callable, Collection, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import cache
 from types import NoneType, UnionType
-from typing import Annotated, Any, NamedTuple, TypeVar, Union, get_args, get_origin, get_type_hints
+from typing import (
+    Annotated,
+    Any,
+    NamedTuple,
+    ParamSpec,
+    TypeVar,
+    Union,
+    get_args,
+    get_origin,
+    get_type_hints,
+)
 
 REQUIRED: Any = inspect.Parameter.empty
 
 _Owner = TypeVar("_Owner", bound=Callable[..., Any])
+_P = ParamSpec("_P")
+_R = TypeVar("_R")
 _PARAMETERS = "\n\nParameters\n----------\n"
 
 
@@ -53,26 +66,51 @@ class Option:
 @cache
 def options_of(owner: Callable[..., Any]) -> Mapping[str, Option]:
     """The keyword-only parameters of a function, or the fields of a dataclass."""
+    if isinstance(owner, type) and not dataclasses.is_dataclass(owner):
+        return {}
     hints: dict[str, Any] = {}
     with suppress(NameError):  # A plug-in may name types that it imports only for checking.
         hints = get_type_hints(owner, include_extras=True)
     found = {}
     for name, parameter in inspect.signature(owner).parameters.items():
         if parameter.kind == parameter.KEYWORD_ONLY or isinstance(owner, type):
-            hint, notes = hints.get(name, Any), []
+            hint, notes, default = hints.get(name, Any), [], parameter.default
             if get_origin(hint) is Annotated:
                 hint, *notes = get_args(hint)
+            member = getattr(owner, "__dataclass_fields__", {}).get(name)
+            if member and callable(member.default_factory):
+                default = member.default_factory()
             declared = next((note for note in notes if isinstance(note, Option)), Option())
-            found[name] = replace(declared, name=name, hint=hint, default=parameter.default)
+            found[name] = replace(declared, name=name, hint=hint, default=default)
     return found
 
 
-def documented(owner: _Owner) -> _Owner:
+def defaults_of(owner: Callable[..., Any]) -> dict[str, Any]:
+    return {name: each.default for name, each in options_of(owner).items() if not each.required}
+
+
+def takes(arguments: Callable[_P, object]) -> Callable[[Callable[..., _R]], Callable[_P, _R]]:
+    """Gives a function the parameters of a dataclass, for `help`, editors and type checkers."""
+
+    def decorate(function: Callable[..., _R]) -> Callable[_P, _R]:
+        returned = inspect.signature(function).return_annotation
+        declared = options_of(arguments)
+        plain = [
+            p.replace(annotation=declared[p.name].hint)
+            for p in inspect.signature(arguments).parameters.values()
+        ]
+        function.__signature__ = inspect.Signature(plain, return_annotation=returned)  # type: ignore[attr-defined]
+        return documented(function, arguments)
+
+    return decorate
+
+
+def documented(owner: _Owner, declarer: Callable[..., Any] | None = None) -> _Owner:
     """Ends the docstring's list of parameters with the declared options, for `help`."""
     text = inspect.getdoc(owner) or ""
     opening, heading, rest = text.partition(_PARAMETERS)
     own, gap, closing = rest.partition("\n\n")
-    lines = [f"{name}\n    {o.help}" for name, o in options_of(owner).items() if o.help]
+    lines = [f"{name}\n    {o.help}" for name, o in options_of(declarer or owner).items() if o.help]
     listing = "\n".join(filter(None, [own, *lines]))
     owner.__doc__ = f"{opening}{heading or _PARAMETERS}{listing}{gap}{closing}"
     return owner

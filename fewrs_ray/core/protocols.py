@@ -200,6 +200,8 @@ class Statistic(Component, ABC):
     asks_for_null: ClassVar[bool] = False
     defaults: ClassVar[Mapping[str, Any]] = {}
     """Options of the test that it prefers when they are left out, such as `MOST_POWER`."""
+    command: ClassVar[str] = ""
+    """The words after `fewrs` that choose it without `--statistic`."""
     wording: ClassVar[Wording] = Wording()
     picture: ClassVar[str] = ""
     """A kind of picture that reports draw beside that of the scores."""

@@ -21,6 +21,7 @@ class Subgroups(Statistic):
     name = "subgroups"
     kind = "table"
     title = "Which combinations of conditions go with the outcome?"
+    command = "subgroups"
     searched = True
     recommended_null: ClassVar = {"name": "permutation"}
     wording = Wording(

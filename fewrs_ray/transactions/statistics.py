@@ -91,6 +91,7 @@ class FrequentItemsets(_ItemsetStatistic):
 
     name = "itemsets"
     title = "Do items go together at all?"
+    command = "itemsets"
     wording = Wording(noun="size")
 
     by_size: Annotated[
@@ -116,6 +117,7 @@ class EachItemset(_ItemsetStatistic):
 
     name = "each_itemset"
     title = "Which items go together?"
+    command = "itemsets --each"
     searched = True
     wording = Wording(
         noun="itemset",

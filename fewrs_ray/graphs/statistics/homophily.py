@@ -21,6 +21,7 @@ class Homophily(Statistic):
     title = "Does like link to like?"
     wants = (traits.COLOURS,)
     recommended_null: ClassVar = {"name": "cm"}
+    command = "graph"
     asks_for_null = True
     wording = Wording(noun="node")
 
