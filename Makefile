@@ -10,7 +10,7 @@ demo: $(VENV)/.installed
 
 install: $(VENV)/.installed
 
-## The tests that need no Ray, service, browser or public data, and are not marked `slow`.
+## The tests that are not marked `slow`, which tests/conftest.py does for most.
 quick: $(VENV)/.installed-for-tests
 	$(BIN)/pytest -n 2 --dist loadfile -m 'not slow'
 

@@ -18,10 +18,10 @@ SLOW_FIXTURES = {"browser", "public_data", "server"}
 SLOW_NAMES = (
     # Ray, the service and other whole processes.
     "tests/service/",
+    "tests/cli/",
     "test_cluster.py",
     "test_embedded_ray.py",
     "test_memory_kill.py",
-    "test_recovery.py",
     "test_snippets_run",
     "test_an_example_gives",
     "without_any_special_instruction",

@@ -8,7 +8,6 @@ import sys
 
 import pytest
 
-import fewrs_ray as fr
 from tests.releases import surface
 from tests.releases.cases import (
     HERE,
@@ -22,7 +21,6 @@ from tests.releases.cases import (
     upload_arguments,
 )
 from tests.servers import serving
-from tests.service.helpers import http_for
 
 every_kind = pytest.mark.parametrize("kind", UPLOADS)
 
@@ -55,18 +53,6 @@ def server(release, tmp_path_factory):
     shutil.copytree(release / "state", folder / "state")
     with serving(folder, "--cpus=2", "--keep-days=100000") as running:
         yield running
-
-
-@pytest.fixture
-def client(server):
-    with fr.Client(server.url) as session:
-        yield session
-
-
-@pytest.fixture
-def http(server):
-    with http_for(server.url) as session:
-        yield session
 
 
 def test_routes_and_their_fields_stay(release, http):
