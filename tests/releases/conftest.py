@@ -1,0 +1,1 @@
+from tests.service.conftest import client, http  # noqa: F401
