@@ -12,10 +12,11 @@ from fewrs_ray import catalogue
 from fewrs_ray.core.arrays import tally
 from fewrs_ray.core.errors import InputError, require_whole
 from fewrs_ray.graphs.data import Graph
-from fewrs_ray.graphs.reading.edge_columns import END_WORDS, EndColumns
+from fewrs_ray.graphs.reading.edge_columns import END_WORDS
 from fewrs_ray.graphs.reading.edge_files import top_of_edges
 from fewrs_ray.graphs.reading.formats import read_graph_file
 from fewrs_ray.graphs.reading.matrix_files import find_matrix
+from fewrs_ray.graphs.reading.request import Request
 from fewrs_ray.parsing import cells
 from fewrs_ray.parsing.columns import sheet_of_rows, top_of
 from fewrs_ray.parsing.decoding import Decoder
@@ -126,7 +127,7 @@ def _content(
 
 
 def _of_graph(file: InputFile, options: Dialect, shown: int, notes: list[str]) -> dict[str, Any]:
-    graph = read_graph_file(file, options, EndColumns(None, None), notes)
+    graph = read_graph_file(file, options, Request(), notes)
     first_rows = [cells.take(graph.nodes, edge).to_pylist() for edge in graph.edges[:shown]]
     return _content(None, ["source", "target"], len(graph.edges), first_rows) | {
         "n_nodes": len(graph.nodes),

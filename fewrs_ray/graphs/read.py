@@ -9,16 +9,17 @@ from typing import Annotated, Any
 import pyarrow as pa
 
 from fewrs_ray.core.declarations import Option, documented
-from fewrs_ray.core.errors import InputError, add_advice, quoted
+from fewrs_ray.core.errors import InputError, add_advice, quoted, require_flag
 from fewrs_ray.graphs.data import Graph
-from fewrs_ray.graphs.reading.colours import attach_labels, attach_own_labels, colours_of
-from fewrs_ray.graphs.reading.edge_columns import EndColumns
+from fewrs_ray.graphs.reading.colours import adopt_aliases, attach_labels, colours_of
 from fewrs_ray.graphs.reading.formats import read_graph_file
-from fewrs_ray.graphs.reading.label_columns import LabelColumns, Labels
+from fewrs_ray.graphs.reading.label_columns import LabelColumns, Labels, labels_of_attributes
 from fewrs_ray.graphs.reading.label_files import read_label_file
 from fewrs_ray.graphs.reading.label_objects import read_label_object
 from fewrs_ray.graphs.reading.objects import read_graph_object
-from fewrs_ray.graphs.reading.repeats import settle_repeats
+from fewrs_ray.graphs.reading.repeats import settle_direction, settle_repeats, simplify_edges
+from fewrs_ray.graphs.reading.request import Request
+from fewrs_ray.graphs.reading.strata import attach_strata, strata_of_attributes
 from fewrs_ray.graphs.reading.structure import Structure
 from fewrs_ray.parsing import cells
 from fewrs_ray.parsing import dialect as how
@@ -37,6 +38,18 @@ def read_graph(
     ] = None,
     node_column: Annotated[
         str | None, Option("The column of the labels that names the nodes.", "NAME")
+    ] = None,
+    directed: Annotated[
+        bool, Option("Read each edge as an arc: from source to target, or from row to column.")
+    ] = False,
+    simplify: Annotated[bool, Option("Drop loops and repeated edges.")] = False,
+    within: Annotated[
+        str | None,
+        Option(
+            "The column of the labels, or the node attribute, within whose groups the colours "
+            "are shuffled.",
+            "COLUMN",
+        ),
     ] = None,
     merge_repeats: Annotated[
         bool, Option("Keep one edge between two nodes, however often it is given.")
@@ -66,7 +79,7 @@ def read_graph(
 ) -> Graph:
     """Read an edge list, GML, GraphML or Matrix Market file, or a graph held in memory.
 
-    Each line or entry is one undirected edge.
+    Each line or entry is one edge, which has no direction unless `directed` is true.
 
     Parameters
     ----------
@@ -80,14 +93,14 @@ def read_graph(
     options = Dialect(
         separator=separator, header=header, encoding=encoding, sheet=sheet, skip_lines=skip_lines
     )
-    graph = _read_structure(source, options, EndColumns(source_column, target_column), notes)
+    require_flag("--directed", directed)
+    require_flag("--simplify", simplify)
+    request = Request(source=source_column, target=target_column, directed=directed)
+    graph = _read_structure(source, options, request, notes)
+    columns, remedy = LabelColumns(node_column, label_column, within), ""
     if labels is None and label_sheet is not None:
         labels = source
-    if labels is None:
-        if node_column is not None:
-            raise InputError("--node-column names a column of the labels. Give --labels too.")
-        values = attach_own_labels(graph, label_column, drop_unlabelled, notes)
-    else:
+    if labels is not None:
         _require_labels(labels, source, graph, label_sheet, label_column)
         options = replace(
             options,
@@ -96,23 +109,35 @@ def read_graph(
             sheet=label_sheet,
             sheet_flag="--label-sheet",
         )
-        columns = LabelColumns(node_column, label_column)
         is_sheet_open = label_sheet is not None and sheet is None
         remedy = "name their sheet with --sheet." if is_sheet_open else "are the two swapped?"
-        with _suspecting_a_swap(graph, remedy):
+    elif node_column is not None:
+        raise InputError("--node-column names a column of the labels. Give --labels too.")
+    with _suspecting_a_swap(graph, remedy):
+        if labels is None:
+            found = labels_of_attributes(graph, columns, drop_unlabelled, notes)
+        else:
             found = _read_labels(labels, graph, columns, options, notes)
-            values = attach_labels(graph, found, drop_unlabelled, notes)
+            adopt_aliases(graph, found.nodes)
+        groups = None if within is None else found.strata or strata_of_attributes(graph, within)
+        values = attach_labels(graph, found, drop_unlabelled, notes)
     colours, colour_names = colours_of(values, notes)
-    edges = settle_repeats(graph, merge_repeats, notes)
-    return Graph(edges, colours, graph.nodes.cast(pa.string()), colour_names, tuple(notes))
+    strata = None if groups is None else attach_strata(graph, groups, notes)
+    settle_direction(graph, directed, notes)
+    if simplify:
+        simplify_edges(graph, directed, notes)
+    else:
+        settle_repeats(graph, directed, merge_repeats, notes)
+    names = graph.nodes.cast(pa.string())
+    return Graph(graph.edges, colours, names, colour_names, tuple(notes), directed, strata)
 
 
-def _read_structure(source: Any, options: Dialect, ends: EndColumns, notes: list[str]) -> Structure:
+def _read_structure(source: Any, options: Dialect, request: Request, notes: list[str]) -> Structure:
     if is_path(source):
         with open_file(source) as file:
-            graph = read_graph_file(file, options, ends, notes)
+            graph = read_graph_file(file, options, request, notes)
     else:
-        graph = read_graph_object(source, ends, notes)
+        graph = read_graph_object(source, request, notes)
     if not len(graph.edges):
         raise InputError(f"{graph.name}: the graph has no edges. Give at least one.")
     return graph
@@ -153,6 +178,6 @@ def _suspecting_a_swap(graph: Structure, remedy: str) -> Iterator[None]:
         yield
     except InputError as error:
         few, many = sorted(map(cells.n_distinct, graph.edges.T))
-        if not graph.lists_nodes and many >= len(graph.edges) and few <= many / 2:
+        if remedy and not graph.lists_nodes and many >= len(graph.edges) and few <= many / 2:
             add_advice(error, f"The edges look like labels: {remedy}")
         raise

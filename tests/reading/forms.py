@@ -87,6 +87,11 @@ def edges_of(graph):
     return sorted(tuple(sorted((names[u], names[v]))) for u, v in graph.edges)
 
 
+def arcs_of(graph):
+    names = graph.node_names.to_pylist()
+    return sorted((names[u], names[v]) for u, v in graph.edges)
+
+
 def labels_of(graph):
     colours = (graph.colour_names[colour] for colour in graph.colours)
     return dict(zip(graph.node_names.to_pylist(), colours, strict=True))

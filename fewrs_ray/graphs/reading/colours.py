@@ -7,30 +7,31 @@ import pyarrow as pa
 
 from fewrs_ray.core.arrays import Flags, Int32s
 from fewrs_ray.core.errors import InputError, counted, listed, quoted
-from fewrs_ray.graphs.reading.label_columns import LABELS_IN_MEMORY, Labels, labels_of_attributes
+from fewrs_ray.graphs.reading.label_columns import LABELS_IN_MEMORY, Labels
 from fewrs_ray.graphs.reading.structure import Structure, renumber
 from fewrs_ray.parsing import cells
 from fewrs_ray.parsing.sheets import ENOUGH_ROWS
 from fewrs_ray.parsing.words import NO_NUMBER
 
 
-def attach_own_labels(
-    graph: Structure, column: str | None, drop_unlabelled: bool, notes: list[str]
-) -> pa.Array:
-    if (found := labels_of_attributes(graph, column, notes)) is not None:
-        return attach_labels(graph, found, drop_unlabelled, notes)
-    notes.append("No labels were given, so all nodes have one colour. Give --labels.")
-    return cells.take(cells.texts(["unlabelled"]), np.zeros(len(graph.nodes), np.int32))
+def adopt_aliases(graph: Structure, labelled: pa.Array) -> None:
+    """The nodes go by their other names if the labels know more of those."""
+    if graph.aliases is not None:
+        own, other = (cells.positions_in(names, labelled) for names in (graph.nodes, graph.aliases))
+        if np.sum(other >= 0) > np.sum(own >= 0):
+            graph.nodes = graph.aliases
 
 
 def attach_labels(
     graph: Structure, labels: Labels, drop_unlabelled: bool, notes: list[str]
 ) -> pa.Array:
     """Make the labelled nodes the graph's nodes, and return their labels."""
-    nodes, values = _distinct_labels(labels)
+    if labels.nodes is graph.nodes and cells.lengths(labels.values).all():
+        return labels.values
+    nodes, values = distinct_labels(labels)
     if graph.may_have_header and _share_a_header(graph, nodes, values):
         nodes, values = nodes[1:], values[1:]
-    numbers = _match_nodes(graph, nodes)
+    numbers = cells.positions_in(graph.nodes, nodes)
     unlabelled = numbers < 0
     _refuse_lists_of_nodes(graph, nodes, unlabelled)
     if graph.may_have_header and _starts_with_header(graph, unlabelled):
@@ -62,7 +63,7 @@ def colours_of(labels: pa.Array, notes: list[str]) -> tuple[Int32s, tuple[str, .
     return ranks[codes], names
 
 
-def _distinct_labels(labels: Labels) -> tuple[pa.Array, pa.Array]:
+def distinct_labels(labels: Labels) -> tuple[pa.Array, pa.Array]:
     rows = np.flatnonzero(cells.lengths(labels.values) > 0)
     nodes, values = cells.take(labels.nodes, rows), cells.take(labels.values, rows)
     first, codes = cells.positions_in(nodes, nodes), cells.encode(values)[0]
@@ -75,16 +76,6 @@ def _distinct_labels(labels: Labels) -> tuple[pa.Array, pa.Array]:
         )
     is_first = first == np.arange(len(first))
     return cells.select(nodes, is_first), cells.select(values, is_first)
-
-
-def _match_nodes(graph: Structure, labelled: pa.Array) -> Int32s:
-    """Each node's position among those labelled, or -1. Aliases win if they match more."""
-    numbers = cells.positions_in(graph.nodes, labelled)
-    if graph.aliases is not None:
-        by_alias = cells.positions_in(graph.aliases, labelled)
-        if np.sum(by_alias >= 0) > np.sum(numbers >= 0):
-            graph.nodes, numbers = graph.aliases, by_alias
-    return numbers
 
 
 def _share_a_header(graph: Structure, nodes: pa.Array, values: pa.Array) -> bool:
@@ -127,7 +118,7 @@ def _drop_header(graph: Structure, unlabelled: Flags, notes: list[str]) -> None:
     names = cells.take(graph.nodes, graph.edges[0]).to_pylist()
     lack = "neither has a label" if unlabelled.sum() == 2 else "one has no label"
     notes.append(f"Read {listed(names)} as the header of the edges: {lack}.")
-    graph.edges = graph.edges[1:]
+    graph.take_edges(slice(1, None))
 
 
 def _drop_unlabelled(graph: Structure, unlabelled: Flags, notes: list[str]) -> None:
@@ -141,7 +132,7 @@ def _drop_unlabelled(graph: Structure, unlabelled: Flags, notes: list[str]) -> N
         f"Left out {counted(int(unlabelled.sum()), 'node')} with no label, "
         f"and with them {counted(int(np.sum(~kept)), 'edge')}."
     )
-    graph.edges = graph.edges[kept]
+    graph.take_edges(kept)
 
 
 def _no_label(graph: Structure, labels: Labels, unlabelled: Flags) -> InputError:

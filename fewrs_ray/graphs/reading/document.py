@@ -26,6 +26,7 @@ class Document:
         self._ends: list[str] = []
         self._node_lines: list[int] = []
         self._edge_lines: list[int] = []
+        self._are_arcs: list[bool | None] = []
 
     def refusal(self, line: int, problem: str) -> InputError:
         return InputError(f"{self.name}, line {line}: {problem}.")
@@ -42,11 +43,13 @@ class Document:
         self._nodes.append(attributes)
         self._node_lines.append(line)
 
-    def add_edge(self, fields: dict[str, str], line: int) -> None:
+    def add_edge(self, fields: dict[str, str], line: int, is_arc: bool | None = None) -> None:
+        """Where the edge does not say if it is an arc, the graph does."""
         if "source" not in fields or "target" not in fields:
             raise self.refusal(line, "an edge needs a source and a target. Complete or remove it")
         self._ends += fields["source"], fields["target"]
         self._edge_lines.append(line)
+        self._are_arcs.append(is_arc)
         weight = fields.get("weight") or fields.get("Weight") or fields.get("value", "1")
         self._is_weighted |= weight not in ("1", "1.0")
 
@@ -80,8 +83,10 @@ class Document:
         def place(edge: int) -> str:
             return f"{name}, line {edge_lines[edge]}"
 
-        edges = ends.reshape(-1, 2)
-        return Structure(name, edges, nodes, place, self.directed, attributes, aliases=captions)
+        are_arcs = [self.directed if own is None else own for own in self._are_arcs]
+        graph = Structure(name, ends.reshape(-1, 2), nodes, place, any(are_arcs), attributes)
+        graph.aliases, graph.two_way = captions, ~np.array(are_arcs, bool)
+        return graph
 
 
 def _captions(attributes: Sheet) -> pa.Array | None:

@@ -2,9 +2,12 @@
 
 import re
 from collections.abc import Iterable
-from dataclasses import dataclass
 
+import numpy as np
+
+from fewrs_ray.core.arrays import Flags
 from fewrs_ray.core.errors import InputError, listed, quoted
+from fewrs_ray.graphs.reading.request import Request
 from fewrs_ray.graphs.reading.structure import WEIGHT_NOTE
 from fewrs_ray.parsing import cells
 from fewrs_ray.parsing.sheets import ENOUGH_ROWS, Sheet
@@ -39,12 +42,6 @@ _GEPHI_COLUMNS = ("type", "id", "label", "timeset")
 _OTHER_ENDS = "Choose others with --source-column and --target-column."
 
 
-@dataclass(frozen=True)
-class EndColumns:
-    source: str | None
-    target: str | None
-
-
 def customary_ends(header: Iterable[str]) -> tuple[int, int] | None:
     whole = [cells.plain(name) for name in header]
     stems = [re.sub(r"(?:id|name|node|user)+$", "", name) for name in whole]
@@ -54,22 +51,25 @@ def customary_ends(header: Iterable[str]) -> tuple[int, int] | None:
     return None
 
 
-def end_columns(sheet: Sheet, ends: EndColumns) -> tuple[int, int]:
+def end_columns(sheet: Sheet, request: Request) -> tuple[int, int]:
     if sheet.width < 2:
         raise InputError(
             f"{sheet.place(0)}: an edge needs two nodes, but there is only "
             f"{quoted(sheet.text(0)[0])}. Give two names a line, or give --separator."
         )
-    if ends.source is None and ends.target is None:
+    if request.source is None and request.target is None:
         if sheet.width > 2 and cells.matches(sheet.text(1)[:1], "<?[-=]+>|--").all():
             return 0, 2
         first = 0
         while sheet.width > first + 2 and _names_edges(sheet, first):
             first += 1
         return customary_ends(sheet.header or ()) or (first, first + 1)
-    if ends.source is None or ends.target is None:
+    if request.source is None or request.target is None:
         raise InputError("Give --source-column and --target-column together.")
-    found = sheet.find(ends.source, "--source-column"), sheet.find(ends.target, "--target-column")
+    found = (
+        sheet.find(request.source, "--source-column"),
+        sheet.find(request.target, "--target-column"),
+    )
     if found[0] == found[1]:
         raise InputError("--source-column and --target-column must name different columns.")
     return found
@@ -90,6 +90,7 @@ class OtherColumns:
     def __init__(self, sheet: Sheet, source: int, target: int, *, is_chosen: bool) -> None:
         self.directed: bool | None = None
         self._is_weighted = False
+        self._two_way: list[Flags] = []
         self._type = sheet.first_named(["type"])
         self._weight = sheet.first_named(_WEIGHTS)
         others = [index for index in range(sheet.width) if index not in (source, target)]
@@ -117,8 +118,14 @@ class OtherColumns:
         if self._weight is not None and not self._is_weighted:
             weights = cells.as_text(sheet.column(self._weight).unique())
             self._is_weighted = not cells.matches(weights, r"1(?:[.,]0*)?|\{\}|").all()
-        if self._type is not None and cells.among(sheet.text(self._type), ["directed"]).any():
-            self.directed = True
+        if self._type is not None:
+            types = sheet.text(self._type)
+            self.directed = self.directed or cells.among(types, ["directed"]).any() or None
+            self._two_way.append(cells.among(types, ["undirected", "mutual"]))
+
+    @property
+    def two_way(self) -> Flags | None:
+        return np.concatenate(self._two_way) if self._two_way else None
 
     def describe(self, notes: list[str]) -> None:
         if self._is_weighted:

@@ -9,9 +9,10 @@ import pyarrow as pa
 
 from fewrs_ray.core.errors import InputError, listed
 from fewrs_ray.graphs.data import edge_keys
-from fewrs_ray.graphs.reading.edge_columns import END_WORDS, EndColumns, customary_ends
+from fewrs_ray.graphs.reading.edge_columns import END_WORDS, customary_ends
 from fewrs_ray.graphs.reading.edges import read_edge_sheets
 from fewrs_ray.graphs.reading.matrix_files import as_matrix
+from fewrs_ray.graphs.reading.request import Request
 from fewrs_ray.graphs.reading.structure import Structure, pairs
 from fewrs_ray.parsing import cells
 from fewrs_ray.parsing.columns import sheet_of_rows, top_of
@@ -26,14 +27,14 @@ from fewrs_ray.parsing.trimmings import without_footnotes, without_totals
 
 
 def read_edge_file(
-    file: InputFile, options: Dialect, ends: EndColumns, notes: list[str]
+    file: InputFile, options: Dialect, request: Request, notes: list[str]
 ) -> Structure:
     if (sheet := declared_sheet(file, options, notes)) is not None:
-        return read_edge_sheets(file.name, [sheet], ends, notes)
+        return read_edge_sheets(file.name, [sheet], request, notes)
     stream = stream_rows(file, options, notes)
-    named = [str(name) for name in (ends.source, ends.target) if name]
+    named = [str(name) for name in (request.source, request.target) if name]
     may_be_matrix = not named and customary_ends(stream.head.row(0)) is None
-    if may_be_matrix and (matrix := as_matrix(stream, options.header, notes)) is not None:
+    if may_be_matrix and (matrix := as_matrix(stream, options.header, request, notes)) is not None:
         return matrix
     top = top_of_edges(stream, options, named, notes)
     comments = " ".join(stream.comments[:5]).lower()
@@ -42,9 +43,11 @@ def read_edge_file(
             f"{file.name}, line 1: the graph is bipartite and numbers each side from 1, so two "
             "nodes share each number. Give the sides distinct names and remove that line."
         )
-    structure = read_edge_sheets(file.name, _sheets(stream, top, notes), ends, notes)
+    structure = read_edge_sheets(file.name, _sheets(stream, top, notes), request, notes)
     if re.search(r"^%\s*asym\b|\bdirected graph\b", comments):
         structure.directed = True
+    elif re.search(r"^%\s*sym\b|\bundirected graph\b", comments):
+        structure.directed = False
     structure.may_have_header = top.header is None and options.header is None
     if top.header and options.header is None and customary_ends(top.header) is None and not named:
         notes.append(

@@ -11,29 +11,30 @@ import pyarrow.compute as pc
 from fewrs_ray.core.arrays import Int32s, Ints
 from fewrs_ray.core.errors import InputError, quoted
 from fewrs_ray.graphs.data import MOST_EDGES
-from fewrs_ray.graphs.reading.edge_columns import EndColumns, OtherColumns, end_columns
+from fewrs_ray.graphs.reading.edge_columns import OtherColumns, end_columns
+from fewrs_ray.graphs.reading.request import Request
 from fewrs_ray.graphs.reading.structure import Structure, pairs, renumber
 from fewrs_ray.parsing import cells
 from fewrs_ray.parsing.sheets import Sheet
 
 
 def read_edge_sheets(
-    name: str, sheets: Iterable[Sheet], ends: EndColumns, notes: list[str]
+    name: str, sheets: Iterable[Sheet], request: Request, notes: list[str]
 ) -> Structure:
     collected, others = _Ends(name), None
     for sheet in sheets:
         if others is None:
-            source, target = end_columns(sheet, ends)
-            others = OtherColumns(sheet, source, target, is_chosen=ends.source is not None)
+            source, target = end_columns(sheet, request)
+            others = OtherColumns(sheet, source, target, is_chosen=request.source is not None)
         collected.add(sheet, source, target)
         others.look_at(sheet)
     if others is None:
         raise InputError(f"{name}: the graph has no edges. Give one edge a line, as two names.")
     others.describe(notes)
     edges, nodes = collected.number()
-    return Structure(
-        name, edges, nodes, collected.place, others.directed, lists_nodes=False, doubt=others.doubt
-    )
+    graph = Structure(name, edges, nodes, collected.place, others.directed, lists_nodes=False)
+    graph.doubt, graph.two_way = others.doubt, others.two_way
+    return graph
 
 
 class _Ends:

@@ -1,7 +1,7 @@
 """Choosing the reader for a file's format."""
 
-from fewrs_ray.graphs.reading.edge_columns import EndColumns
 from fewrs_ray.graphs.reading.edge_files import read_edge_file
+from fewrs_ray.graphs.reading.request import Request
 from fewrs_ray.graphs.reading.structure import Structure
 from fewrs_ray.parsing.dialect import Dialect
 from fewrs_ray.parsing.files import InputFile
@@ -9,11 +9,11 @@ from fewrs_ray.parsing.signatures import GRAPH_FORMATS
 
 
 def read_graph_file(
-    file: InputFile, options: Dialect, ends: EndColumns, notes: list[str]
+    file: InputFile, options: Dialect, request: Request, notes: list[str]
 ) -> Structure:
     options.require_fit(file)
     if file.format not in GRAPH_FORMATS:
-        return read_edge_file(file, options, ends, notes)
+        return read_edge_file(file, options, request, notes)
     from fewrs_ray.graphs.reading import gml, graphml, matrix_market
 
     readers = {

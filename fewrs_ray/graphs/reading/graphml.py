@@ -10,6 +10,8 @@ from fewrs_ray.parsing.decoding import Decoder
 from fewrs_ray.parsing.files import InputFile
 from fewrs_ray.parsing.limits import require_length
 
+_TRUTHS = {"true": True, "1": True, "false": False, "0": False}
+
 
 def read_graphml(file: InputFile, encoding: str | None, notes: list[str]) -> Structure:
     declared = re.match(rb"""<\?xml[^>]*encoding=["']([\w-]+)""", file.head)
@@ -50,10 +52,9 @@ class _Handler:
             raise self.document.refusal(line, problem)
         if tag == "graph" and len(self._open) == 1:
             self.document.open_graph(line)
+            self.document.directed = marks.get("edgedefault") == "directed"
         elif tag == "key":
             self._titles[marks.get("id", "")] = marks.get("attr.name") or marks.get("id", "")
-        if marks.get("edgedefault") == "directed" or marks.get("directed") == "true":
-            self.document.directed = True
         self._open.append((tag, marks, {}, line))
         self._text.clear()
 
@@ -62,7 +63,7 @@ class _Handler:
         if tag == "node":
             self.document.add_node(marks.get("id"), fields, line)
         elif tag == "edge":
-            self.document.add_edge(fields | marks, line)
+            self.document.add_edge(fields | marks, line, _TRUTHS.get(marks.get("directed", "")))
         elif tag in ("data", "default") and self._open:
             owner, owner_fields = self._open[-1][1:3]
             key = marks.get("key") or owner.get("id", "")

@@ -16,12 +16,15 @@ NODE_WORDS = ("id", "node", "nodeid", "vertex", "name", "user", "userid")
 LABEL_WORDS = ("label", "colour", "color", "class", "group", "community", "category", "party")
 LABELS_IN_MEMORY = "The labels"
 """What messages call labels that came from no file."""
+NOT_CHOSEN = "not chosen"
+"""The one colour of nodes that have attributes, of which none is plainly their label."""
 
 
 @dataclass(frozen=True)
 class LabelColumns:
     node: str | None
     label: str | None
+    within: str | None
 
 
 @dataclass(frozen=True)
@@ -31,25 +34,39 @@ class Labels:
     values: pa.Array
     """Empty where a node has no label."""
     place: Callable[[int], str]
+    strata: "Labels | None" = None
 
 
-def labels_of_attributes(graph: Structure, column: str | None, notes: list[str]) -> Labels | None:
-    sheet = graph.attributes
-    if sheet is None or not sheet.width:
-        if column is not None:
+def labels_of_attributes(
+    graph: Structure, columns: LabelColumns, may_lack: bool, notes: list[str]
+) -> Labels:
+    """Where none is named and none is plain, all nodes get one colour: not every test needs any."""
+    sheet, column = graph.attributes or Sheet.of(graph.name, [], []), columns.label
+    place = sheet.place if sheet.lines is not None else lambda _: sheet.name
+    if column is not None:
+        if not sheet.width:
             raise InputError(
                 f"{graph.name}: the nodes have no attributes, so --label-column "
                 f"{quoted(column)} names nothing. Give a file of labels with --labels."
             )
-        return None
-    if column is not None:
-        index: int | None = sheet.find(column, "--label-column")
-    else:
-        index = _label_column(sheet, list(range(sheet.width)), notes)
-    if index is None:
-        return None
-    place = sheet.place if sheet.lines is not None else lambda _: sheet.name
-    return Labels(graph.name, graph.nodes, sheet.text(index), place)
+        values = sheet.text(sheet.find(column, "--label-column"))
+        return Labels(graph.name, graph.nodes, values, place)
+    within = _strata_column(sheet, columns)
+    found = _groupings(sheet, [index for index in range(sheet.width) if index != within])
+    if len(found) == 1 and (may_lack or cells.lengths(sheet.text(found[0])).all()):
+        return Labels(graph.name, graph.nodes, sheet.text(_taken(sheet, found[0], notes)), place)
+    if found:
+        notes.append(
+            "No attribute was taken as the nodes' colours. A test that needs them takes "
+            f"--label-column, with one of {listed(sheet.names[index] for index in found)}."
+        )
+    colour = cells.texts([NOT_CHOSEN if found else "unlabelled"])
+    values = cells.take(colour, np.zeros(len(graph.nodes), np.int32))
+    return Labels(graph.name, graph.nodes, values, place)
+
+
+def _strata_column(sheet: Sheet, columns: LabelColumns) -> int | None:
+    return None if columns.within is None else sheet.lookup(columns.within)
 
 
 def labels_of_sheet(
@@ -61,10 +78,13 @@ def labels_of_sheet(
         raise InputError(f"{sheet.name}: --node-column must name another column than the labels'.")
     if sheet.width == 1:
         return _by_position(sheet, graph, notes)
+    within = _strata_column(sheet, columns)
+    if columns.within is not None and within is None and graph.attributes is None:
+        within = sheet.find(columns.within, "--within")
     if key is None:
-        key = _node_column(sheet, graph, label, notes)
+        key = _node_column(sheet, graph, (label, within), notes)
     if label is None:
-        label = _column_beside(sheet, key, notes)
+        label = _column_beside(sheet, key, within, notes)
     nodes, values = without_points(sheet.text(key)), sheet.text(label)
     if np.any(unnamed := cells.lengths(nodes) == 0):
         raise InputError(
@@ -75,15 +95,18 @@ def labels_of_sheet(
             f"{sheet.name}: {sheet.title(label)} is empty. Fill in the labels, or name their "
             "column with --label-column."
         )
-    return Labels(sheet.name, nodes, values, sheet.place)
+    strata = None if within is None else Labels(sheet.name, nodes, sheet.text(within), sheet.place)
+    return Labels(sheet.name, nodes, values, sheet.place, strata)
 
 
-def _node_column(sheet: Sheet, graph: Structure, label: int | None, notes: list[str]) -> int:
+def _node_column(
+    sheet: Sheet, graph: Structure, taken: tuple[int | None, ...], notes: list[str]
+) -> int:
     """The column that names most nodes.
 
     A row index names numbered nodes by accident, so it yields to any column that comes close.
     """
-    candidates = [index for index in range(sheet.width) if index != label]
+    candidates = [index for index in range(sheet.width) if index not in taken] or [0]
     if len(candidates) == 1:
         return candidates[0]
     sample = graph.nodes[:: 1 + len(graph.nodes) // 1000]
@@ -120,9 +143,10 @@ def _count_known(names: pa.Array, nodes: pa.Array) -> int:
     return cells.n_distinct(found[found >= 0])
 
 
-def _column_beside(sheet: Sheet, key: int, notes: list[str]) -> int:
+def _column_beside(sheet: Sheet, key: int, within: int | None, notes: list[str]) -> int:
     """The column of labels, given that of the nodes."""
     others = [index for index in range(sheet.width) if index != key]
+    others = [index for index in others if index != within] or others
     others = [index for index in others if not sheet.is_row_index(index)] or others
     if len(others) == 1:
         return others[0]
@@ -131,34 +155,30 @@ def _column_beside(sheet: Sheet, key: int, notes: list[str]) -> int:
             f"Labels were taken from column {others[0] + 1}. Choose another with --label-column."
         )
         return others[0]
-    if (found := _label_column(sheet, others, notes)) is None:
-        raise _which_column(sheet, others)
-    return found
+    if len(found := _groupings(sheet, others)) != 1:
+        raise InputError(
+            f"{sheet.name}: the labels may be any of "
+            f"{listed(sheet.names[index] for index in found or others)}. "
+            "Name one with --label-column."
+        )
+    return _taken(sheet, found[0], notes)
 
 
-def _label_column(sheet: Sheet, candidates: list[int], notes: list[str]) -> int | None:
+def _groupings(sheet: Sheet, candidates: list[int]) -> list[int]:
+    """The columns that may hold the labels."""
     # Gephi's Label, like GML's, is a caption: every node has its own.
     counts = {index: len(set(sheet.text(index).to_pylist()) - {""}) for index in candidates}
     groupings = [i for i in candidates if 1 < counts[i] <= max(sheet.n_rows * 0.9, 2)]
     names = sheet.names
     customary = [index for index in groupings if cells.plain(names[index]) in LABEL_WORDS]
-    if not groupings:
-        return None
-    if len(groupings) > 1 and len(customary) != 1:
-        raise _which_column(sheet, groupings)
-    index = (customary or groupings)[0]
+    return customary if len(customary) == 1 else groupings
+
+
+def _taken(sheet: Sheet, index: int, notes: list[str]) -> int:
     notes.append(
-        f"Labels were taken from {quoted(names[index])}. Choose others with --label-column."
+        f"Labels were taken from {quoted(sheet.names[index])}. Choose others with --label-column."
     )
     return index
-
-
-def _which_column(sheet: Sheet, candidates: list[int]) -> InputError:
-    names = sheet.names
-    return InputError(
-        f"{sheet.name}: the labels may be any of {listed(names[index] for index in candidates)}. "
-        "Name one with --label-column."
-    )
 
 
 def _by_position(sheet: Sheet, graph: Structure, notes: list[str]) -> Labels:

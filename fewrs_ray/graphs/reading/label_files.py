@@ -1,6 +1,6 @@
 """The nodes' labels, from a file."""
 
-from dataclasses import replace
+from dataclasses import astuple, replace
 from typing import Any
 
 import numpy as np
@@ -52,7 +52,7 @@ def _read_sheet(
             with open_file(path) as again:
                 lines = stream_rows(again, replace(options, separator=_NO_SEPARATOR), [])
                 return sheet_of_rows(file.name, Top(None, 1, 1), Rows.join(lines.blocks()))
-        words = [*NODE_WORDS, *LABEL_WORDS, str(columns.label or ""), str(columns.node or "")]
+        words = [*NODE_WORDS, *LABEL_WORDS, *(str(name or "") for name in astuple(columns))]
         clues = Clues(words, categories=False, ragged=stream.separator == SPACES)
         top = top_of(stream, options, clues, notes)
         rows = Rows.join(stream.blocks(top.first_line))
@@ -60,7 +60,7 @@ def _read_sheet(
         top, rows = _settle_header(top, rows, stream.head, graph, columns.label, notes)
     if not len(rows):
         raise InputError(f"{file.name} has a header and no labels. Check that it was saved.")
-    return _as_columns(stream, top, rows, columns.label, notes)
+    return _as_columns(stream, top, rows, columns.label or columns.within, notes)
 
 
 def _as_columns(

@@ -35,7 +35,11 @@ def read_label_object(
             "a sequence with a label for each node, or a table."
         )
     if isinstance(source, Mapping):
-        return _of_items(source.items(), columns.label)
+        labels = _of_items(source.items(), columns.label)
+        has_records = all(isinstance(value, Mapping) for value in source.values())
+        if columns.within is None or not has_records:
+            return labels
+        return replace(labels, strata=_of_items(source.items(), columns.within))
     if is_pandas(source) and not _has_plain_index(source):
         if not is_frame(source):
             return _of_items(source.items(), None)

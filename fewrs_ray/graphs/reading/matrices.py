@@ -5,12 +5,15 @@ import pyarrow as pa
 
 from fewrs_ray.core.arrays import AnyArray
 from fewrs_ray.core.errors import InputError
+from fewrs_ray.graphs.reading.request import Request
 from fewrs_ray.graphs.reading.structure import WEIGHT_NOTE, Structure, pairs
 
 
-def of_dense(name: str, matrix: AnyArray, nodes: pa.Array, notes: list[str]) -> Structure:
+def of_dense(
+    name: str, matrix: AnyArray, nodes: pa.Array, request: Request, notes: list[str]
+) -> Structure:
     rows, columns = np.nonzero(matrix)
-    return of_matrix(name, rows, columns, matrix[rows, columns], nodes, notes)
+    return of_matrix(name, rows, columns, matrix[rows, columns], nodes, request, notes)
 
 
 def of_matrix(
@@ -19,9 +22,10 @@ def of_matrix(
     columns: AnyArray,
     values: AnyArray,
     nodes: pa.Array,
+    request: Request,
     notes: list[str],
 ) -> Structure:
-    """From the entries that are not zero, in row order. A symmetric pair is one edge."""
+    """From the entries that are not zero, in row order. A row points to its columns."""
     if values.dtype.kind not in "biuf" or np.isnan(values).any():
         raise InputError(f"{name}: an adjacency matrix must hold a number in every cell.")
     mirrored = np.lexsort((rows, columns))
@@ -30,9 +34,12 @@ def of_matrix(
     )
     if np.any(values != 1):
         notes.append(WEIGHT_NOTE)
-    edges = pairs(rows, columns)[rows <= columns] if is_symmetric else pairs(rows, columns)
     is_triangle = bool(np.all(rows <= columns) or np.all(rows >= columns))
-    return Structure(name, edges, nodes, lambda _: name, not (is_symmetric or is_triangle))
+    directed = None if is_symmetric or is_triangle else True
+    graph = Structure(name, pairs(rows, columns), nodes, lambda _: name, directed)
+    if is_symmetric and not request.directed:
+        graph.take_edges(rows <= columns)
+    return graph
 
 
 def is_adjacency(matrix: AnyArray) -> bool:

@@ -10,6 +10,7 @@ import pyarrow.compute as pc
 from fewrs_ray.core.arrays import AnyArray
 from fewrs_ray.core.errors import InputError
 from fewrs_ray.graphs.reading.matrices import is_adjacency, nodes_of_columns, of_dense
+from fewrs_ray.graphs.reading.request import Request
 from fewrs_ray.graphs.reading.structure import Structure, numbered_nodes
 from fewrs_ray.parsing import cells
 from fewrs_ray.parsing.delimited import RowStream
@@ -25,13 +26,15 @@ class Matrix(NamedTuple):
     has_header: bool
 
 
-def as_matrix(stream: RowStream, header: bool | None, notes: list[str]) -> Structure | None:
+def as_matrix(
+    stream: RowStream, header: bool | None, request: Request, notes: list[str]
+) -> Structure | None:
     """None for anything else. The stream can still be read then."""
     if (found := find_matrix(stream, header)) is None:
         _refuse_other_grid(stream)
         return None
     notes.append("The edges were read from an adjacency matrix.")
-    return of_dense(stream.name, found.values, found.nodes, notes)
+    return of_dense(stream.name, found.values, found.nodes, request, notes)
 
 
 def find_matrix(stream: RowStream, header: bool | None) -> Matrix | None:

@@ -46,7 +46,9 @@ def read_matrix_market(file: InputFile, encoding: str | None, notes: list[str]) 
     if is_weighted:
         notes.append(WEIGHT_NOTE)
     nodes, name = numbered_nodes(n_nodes, first=1), file.name
-    return Structure(name, np.concatenate(parts), nodes, lambda _: name, "general" in banner)
+    edges, directed = np.concatenate(parts), "general" in banner
+    two_way = None if directed else np.ones(len(edges), bool)
+    return Structure(name, edges, nodes, lambda _: name, directed, two_way=two_way)
 
 
 def _matrix_size(name: str, body: Iterator[Rows]) -> tuple[int, int, Rows]:

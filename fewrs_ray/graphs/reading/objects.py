@@ -8,9 +8,10 @@ import pyarrow as pa
 
 from fewrs_ray.core.arrays import AnyArray
 from fewrs_ray.core.errors import InputError
-from fewrs_ray.graphs.reading.edge_columns import EndColumns, customary_ends
+from fewrs_ray.graphs.reading.edge_columns import customary_ends
 from fewrs_ray.graphs.reading.edges import read_edge_sheets
 from fewrs_ray.graphs.reading.matrices import is_adjacency, nodes_of_columns, of_dense, of_matrix
+from fewrs_ray.graphs.reading.request import Request
 from fewrs_ray.graphs.reading.structure import (
     WEIGHT_NOTE,
     Structure,
@@ -31,21 +32,21 @@ from fewrs_ray.parsing.objects import (
 from fewrs_ray.parsing.sheets import Sheet
 
 
-def read_graph_object(source: Any, ends: EndColumns, notes: list[str]) -> Structure:
+def read_graph_object(source: Any, request: Request, notes: list[str]) -> Structure:
     name = called(source)
     if hasattr(source, "is_multigraph"):
         return _of_networkx(source, notes)
     if hasattr(source, "get_edgelist"):
         return _of_igraph(source, notes)
     if is_sparse(source):
-        return _of_sparse(source, notes)
-    if (square := _as_square(source, ends)) is not None:
-        return of_dense(name, *square, notes)
-    sheet = sheet_of_object(_as_edge_table(source, ends), with_index=True)
-    return read_edge_sheets(name, [sheet], ends, notes)
+        return _of_sparse(source, request, notes)
+    if (square := _as_square(source, request)) is not None:
+        return of_dense(name, *square, request, notes)
+    sheet = sheet_of_object(_as_edge_table(source, request), with_index=True)
+    return read_edge_sheets(name, [sheet], request, notes)
 
 
-def _of_sparse(source: Any, notes: list[str]) -> Structure:
+def _of_sparse(source: Any, request: Request, notes: list[str]) -> Structure:
     name = called(source)
     if source.ndim != 2 or source.shape[0] != source.shape[1]:
         raise InputError(f"{name} has the shape {source.shape}. Give a square matrix.")
@@ -53,10 +54,10 @@ def _of_sparse(source: Any, notes: list[str]) -> Structure:
     matrix.sum_duplicates()
     matrix.eliminate_zeros()
     entries, nodes = matrix.tocoo(), numbered_nodes(source.shape[0])
-    return of_matrix(name, entries.row, entries.col, entries.data, nodes, notes)
+    return of_matrix(name, entries.row, entries.col, entries.data, nodes, request, notes)
 
 
-def _as_square(source: Any, ends: EndColumns) -> tuple[AnyArray, pa.Array] | None:
+def _as_square(source: Any, request: Request) -> tuple[AnyArray, pa.Array] | None:
     """An array or DataFrame as an adjacency matrix and its nodes, if it is one."""
     if isinstance(source, np.ndarray) and source.ndim == 2:
         array = np.asarray(source)
@@ -65,12 +66,12 @@ def _as_square(source: Any, ends: EndColumns) -> tuple[AnyArray, pa.Array] | Non
         return None
     if len(source) > 1 and list(source.index) == list(source.columns) != [0, 1]:
         return source.to_numpy(), cells.texts(map(text_of, source.index))
-    if ends.source is None and _is_square_frame(source):
+    if request.source is None and _is_square_frame(source):
         return source.to_numpy(), cells.texts(nodes_of_columns(list(map(text_of, source.columns))))
     return None
 
 
-def _as_edge_table(source: Any, ends: EndColumns) -> Any:
+def _as_edge_table(source: Any, request: Request) -> Any:
     """With a row for each edge."""
     if isinstance(source, np.ndarray) and source.ndim == 2:
         has_ends_in_rows = len(source) == 2 and source.shape[1] > 3
@@ -78,7 +79,7 @@ def _as_edge_table(source: Any, ends: EndColumns) -> Any:
     if is_frame(source):
         return source.reset_index() if index_names(source) and source.shape[1] < 2 else source
     if isinstance(source, Mapping) and not isinstance(source, Set):
-        if ends.source is None and customary_ends(map(str, source)) is None:
+        if request.source is None and customary_ends(map(str, source)) is None:
             raise InputError(
                 f"{called(source)} cannot be read as a graph. Give a list of pairs of nodes, "
                 "or columns named source and target."
@@ -146,4 +147,6 @@ def _structure(
         lambda index: cells.texts(map(text_of, values[index])),
     )
     ends = np.array(edges, np.int32).reshape(-1, 2)
-    return Structure(name, ends, nodes, lambda _: name, bool(graph.is_directed()), sheet)
+    directed = bool(graph.is_directed())
+    two_way = np.full(len(ends), not directed)
+    return Structure(name, ends, nodes, lambda _: name, directed, sheet, two_way=two_way)

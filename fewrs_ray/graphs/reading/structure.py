@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import pyarrow as pa
 
-from fewrs_ray.core.arrays import AnyArray, Int32s
+from fewrs_ray.core.arrays import AnyArray, Flags, Int32s
 from fewrs_ray.core.errors import InputError, quoted
 from fewrs_ray.parsing import cells
 from fewrs_ray.parsing.sheets import Sheet
@@ -19,7 +19,7 @@ _PIECE = 1 << 20
 class Structure:
     name: str
     edges: Int32s
-    """Positions in `nodes`. Whoever holds the structure may change them in place."""
+    """Positions in `nodes`, which may be changed in place. Only `take_edges` changes the rows."""
     nodes: pa.Array
     place: Callable[[int], str]
     """Where an edge was given."""
@@ -34,6 +34,16 @@ class Structure:
     """Other names of the same nodes, by which labels may know them."""
     doubt: str = ""
     """Which columns were guessed to hold the edges, and how to choose others."""
+    two_way: Flags | None = None
+    """The edges that the source declares to have no direction."""
+
+    def take_edges(self, rows: AnyArray | slice) -> None:
+        """The one way to select or reorder edges, so that all that belongs to one goes with it."""
+        place, count = self.place, len(self.edges)
+        self.edges = self.edges[rows]
+        self.place = lambda edge: place(int(np.arange(count)[rows][edge]))
+        if self.two_way is not None:
+            self.two_way = self.two_way[rows]
 
 
 def renumber(edges: Int32s, numbers: Int32s) -> None:
