@@ -84,7 +84,9 @@ class Graph(Dataset):
 
     def with_colours(self, colours: Int32s) -> Self:
         """The same edges, which are not copied, among nodes that are coloured otherwise."""
-        return dataclasses.replace(self, colours=colours)
+        recoloured = dataclasses.replace(self, colours=colours)
+        vars(recoloured).update(vars(self) | vars(recoloured))  # What is cached is of the edges.
+        return recoloured
 
     def take_edges(self, rows: AnyArray, turned: Flags | None = None) -> Self:
         """The one way to select or reorder edges, so that all that belongs to one goes with it.

@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Annotated, ClassVar
 
-from fewrs_ray.core.declarations import Option
+from fewrs_ray.core.declarations import Need, Option
 from fewrs_ray.core.errors import InputError, counted, require_flag
-from fewrs_ray.core.protocols import ChainSampler, NullModel
+from fewrs_ray.core.protocols import ChainSampler, ExactSampler, NullModel
 from fewrs_ray.graphs import traits
 
 if TYPE_CHECKING:
@@ -15,6 +15,7 @@ if TYPE_CHECKING:
 @dataclass(frozen=True, kw_only=True)
 class _SwapNull(NullModel):
     kind: ClassVar[str] = "graph"
+    needs: ClassVar[tuple[Need, ...]] = (traits.NO_STRATA,)
     within_colour: ClassVar[bool]
 
     simple: Annotated[
@@ -28,6 +29,7 @@ class _SwapNull(NullModel):
     def preserved(self) -> frozenset[str]:
         kept = {
             traits.DEGREES: True,
+            traits.COLOUR_SIZES: True,
             traits.COLOUR_PAIRS: self.within_colour,
             traits.SIMPLE: self.simple,
         }
@@ -67,3 +69,35 @@ class Polaris(_SwapNull):
     name: ClassVar[str] = "polaris"
     within_colour: ClassVar[bool] = True
     title: ClassVar[str] = "Rewire the edges, keeping how the colours mix"
+
+
+@dataclass(frozen=True, kw_only=True)
+class ShuffledLabels(NullModel):
+    """Keeps the edges, and deals the colours out to the nodes again, uniformly.
+
+    If the graph has strata, a colour moves only among the nodes of its own stratum. Each resample
+    is drawn exactly, with no chain, and shares its edges with the data.
+
+    Examples
+    --------
+    >>> import fewrs_ray as fr
+    >>> club = fr.read_graph("examples/karate.csv", labels="examples/karate-clubs.csv")
+    >>> fr.run(club, null=fr.ShuffledLabels(), statistic=fr.Homophily()).significant
+    ['homophily']
+    """
+
+    name: ClassVar[str] = "labels"
+    kind: ClassVar[str] = "graph"
+    title: ClassVar[str] = "Shuffle the colours, keeping the edges"
+    needs: ClassVar[tuple[Need, ...]] = (traits.COLOURS,)
+
+    def preserved(self) -> frozenset[str]:
+        return frozenset({traits.EDGES, traits.DEGREES, traits.MUTUAL_ARCS, traits.COLOUR_SIZES})
+
+    def describe(self) -> str:
+        return f"{traits.EDGES} and {traits.COLOUR_SIZES}"
+
+    def prepare(self, data: "Graph") -> ExactSampler:
+        from fewrs_ray.graphs.labels import ColourShuffler
+
+        return ColourShuffler(data)

@@ -9,7 +9,7 @@ MUTUAL_ARCS = "every node's number of mutual arcs"
 EDGES = "the edges themselves"
 COLOUR_SIZES = "the number of nodes of each colour"
 
-# What a statistic can need of the data.
+# What a statistic or a null can need of the data.
 
 COLOURS = Need(
     "nodes of two colours or more",
@@ -31,6 +31,11 @@ SIMPLE_GRAPH = Need(
     f"a graph with {SIMPLE}",
     lambda graph: graph.is_simple,
     "Give --simplify, which drops them.",
+)
+NO_STRATA = Need(
+    "a graph without strata, since it cannot keep them",
+    lambda graph: graph.strata is None,
+    "Leave out --within, or give --null labels.",
 )
 
 # What a statistic can need of the null.
