@@ -24,6 +24,7 @@ if TYPE_CHECKING:
     from fewrs_ray.graphs.nulls import Polaris as Polaris
     from fewrs_ray.graphs.read import read_graph as read_graph
     from fewrs_ray.graphs.statistics.homophily import Homophily as Homophily
+    from fewrs_ray.graphs.statistics.modularity import Modularity as Modularity
     from fewrs_ray.inference.plans import plan as plan
     from fewrs_ray.result import Result as Result
     from fewrs_ray.tables.data import Table as Table
@@ -47,6 +48,7 @@ _NAMES_BY_MODULE = {
     "graphs.nulls": "ConfigurationModel Polaris",
     "graphs.read": "read_graph",
     "graphs.statistics.homophily": "Homophily",
+    "graphs.statistics.modularity": "Modularity",
     "inference.plans": "plan",
     "result": "Result",
     "tables.data": "Table",

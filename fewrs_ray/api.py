@@ -1,74 +1,82 @@
 """The functions of the library."""
 
 import json
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import KW_ONLY, dataclass
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
+from fewrs_ray.core.declarations import options_of, takes
 from fewrs_ray.core.errors import require_whole
 from fewrs_ray.core.protocols import NullModel, Statistic, no_tick
+from fewrs_ray.core.records import DryRun
 from fewrs_ray.custom import Step
 from fewrs_ray.driver.dry_run import estimate_needs
 from fewrs_ray.driver.execute import Progress
 from fewrs_ray.driver.job import run_job
-from fewrs_ray.driver.prepare import prepare_resampler
+from fewrs_ray.driver.prepare import prepare, prepare_resampler
 from fewrs_ray.driver.redecide import redecide
 from fewrs_ray.engines.choice import Placement
-from fewrs_ray.options import Moments, Options
+from fewrs_ray.options import Options
 from fewrs_ray.result import Result
 from fewrs_ray.spec import JobSpec, as_null, kind_of
 from fewrs_ray.store.ledger import Ledger
 
-_PLACEMENT_OPTIONS = ("engine", "address", "workers", "memory", "task_memory")
+
+@dataclass(frozen=True)
+class _Test:
+    data: Any
+    _: KW_ONLY
+    null: NullModel | Step | str | Mapping[str, Any] | None = None
+    statistic: Statistic | Callable[[Any], Any] | str | Mapping[str, Any]
 
 
+@dataclass(frozen=True)
+class _RunArguments(Placement, Options, _Test):
+    """Never made: it only gathers the parameters of `run`."""
+
+    _: KW_ONLY
+    out: str | PathLike[str] | None = None
+    progress: Callable[[Progress], None] | None = None
+
+
+@takes(_RunArguments)
 def run(
-    data: Any,
-    *,
-    null: NullModel | Step | str,
-    statistic: Statistic | Callable[[Any], Any] | str,
-    alpha: float = 0.05,
-    seed: int | None = None,
-    method: str = "fewrs",
-    n_resamples: int | None = None,
-    power_factor: float | None = None,
-    alternative: str = "greater",
-    sweeps: float | None = None,
-    start: str = "hub",
-    normalisation: str = "auto",
-    holdout: int = 10,
-    known_mean: Moments | None = None,
-    known_std: Moments | None = None,
-    step_down: bool = False,
-    early_stop: bool = False,
-    engine: str | None = None,
-    address: str | None = None,
-    workers: int | None = None,
-    memory: int | str | None = None,
-    task_memory: int | str | None = None,
-    out: str | PathLike[str] | None = None,
-    progress: Callable[[Progress], None] | None = None,
+    data: Any, *, statistic: Any, out: Any = None, progress: Any = None, **options: Any
 ) -> Result:
     """Test which analyses of `data` are beyond chance, at family-wise error rate `alpha`.
 
-    `null` is a built-in model, a `MarkovChain`, or a function `(data, rng) -> resample`.
-    `statistic` is a built-in one, or a function that returns a number, an array or a dict.
-    One `seed` gives one result, whatever the engine and the number of workers. With `out` the
-    run is stored in that folder, and a run already there is resumed or extended.
+    One `seed` gives one result, whatever the engine and the number of workers.
+
+    Parameters
+    ----------
+    data
+        What a reader gave or, for your own functions, any object.
+    null
+        A built-in model, a `MarkovChain`, or a function `(data, rng) -> resample`. If left out,
+        the one that the statistic recommends.
+    statistic
+        A built-in one, or a function that returns a number, an array or a dict.
+    out
+        A folder to store the run in. A run already there is resumed or extended.
+    progress
+        Called with `done`, `total` and `phase` whenever they change.
     """
-    given = locals()
-    options = Options(**{name: given[name] for name in Options.__dataclass_fields__})
-    placement = Placement(**{name: given[name] for name in _PLACEMENT_OPTIONS})
-    spec = JobSpec.of(null, statistic, options, kind_of(data))
-    return run_spec(data, spec, placement, out, progress)
+    for name in options.keys() - options_of(_RunArguments).keys():
+        raise TypeError(f"run() got an unexpected keyword argument {name!r}")
+    return run_spec(data, *_job(data, statistic, options), out, progress)
 
 
-def dry_run(data: Any, *, null: Any, statistic: Any, **options: Any) -> dict[str, Any]:
+def dry_run(data: Any, *, null: Any = None, statistic: Any, **options: Any) -> DryRun:
     """What `run` would need with these arguments: resamples, memory, chains a node and time."""
-    placement = Placement(**{name: options.pop(name, None) for name in _PLACEMENT_OPTIONS})
-    spec = JobSpec.of(null, statistic, Options.from_dict(options), kind_of(data))
-    return estimate_needs(data, spec, placement)
+    spec, placement = _job(data, statistic, options | {"null": null})
+    return estimate_needs(prepare(data, spec), placement)
+
+
+def _job(data: Any, statistic: Any, options: dict[str, Any]) -> tuple[JobSpec, Placement]:
+    placement = Placement(**{name: options.pop(name, None) for name in options_of(Placement)})
+    return JobSpec.from_dict(options | {"statistic": statistic}, kind_of(data)), placement
 
 
 def decide(folder: str | PathLike[str], **changes: Any) -> Result:

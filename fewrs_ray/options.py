@@ -3,11 +3,12 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from functools import cached_property
-from typing import Any, Self
+from functools import cached_property, partial
+from typing import Annotated, Any, Self
 
 import numpy as np
 
+from fewrs_ray.core.declarations import Option, options_of
 from fewrs_ray.core.errors import (
     InputError,
     require_choice,
@@ -16,10 +17,13 @@ from fewrs_ray.core.errors import (
     require_whole,
     unknown,
 )
-from fewrs_ray.inference.plans import Plan, plan
-from fewrs_ray.inference.scores import ALTERNATIVES, NORMALISATIONS
+from fewrs_ray.inference.plans import METHODS, Plan, plan
+from fewrs_ray.inference.scores import ALTERNATIVES, ASKABLE
 
-STARTS = ("hub", "observed")
+PLANNING, DECIDING, DRAWING = "How sure to be", "How to decide", "How to draw resamples"
+_planning = partial(Option, heading=PLANNING, advanced=True, shapes_resamples=False)
+_deciding = partial(_planning, heading=DECIDING)
+_drawing = partial(Option, heading=DRAWING, advanced=True)
 
 Moments = float | Sequence[float] | Mapping[str, float]
 """One number for all analyses, or one for each: in order, or by name."""
@@ -29,27 +33,62 @@ Moments = float | Sequence[float] | Mapping[str, float]
 class Options:
     """Everything besides the data, the null and the statistic that a result depends on."""
 
-    alpha: float = 0.05
-    seed: int | None = None
-    method: str = "fewrs"
-    n_resamples: int | None = None
-    power_factor: float | None = None
-    alternative: str = "greater"
-    sweeps: float | None = None
-    start: str = "hub"
-    normalisation: str = "auto"
-    holdout: int = 10
-    known_mean: Moments | None = None
-    known_std: Moments | None = None
-    step_down: bool = False
-    early_stop: bool = False
+    alpha: Annotated[
+        float, _planning("The chance of any false discovery that you accept.", "A", advanced=False)
+    ] = 0.05
+    seed: Annotated[
+        int | None, _drawing("One seed gives one result.", "N", left_out="drawn, and reported")
+    ] = None
+    method: Annotated[str, _planning("FewRS, or Westfall-Young.", choices=METHODS)] = "fewrs"
+    n_resamples: Annotated[
+        int | None,
+        _planning("How many resamples to draw.", "M", left_out="by the method", label="Resamples"),
+    ] = None
+    power_factor: Annotated[
+        float | None, _planning("Draw enough to be as powerful as an ideal test at alpha/K.", "K")
+    ] = None
+    alternative: Annotated[
+        str,
+        _deciding(
+            "Whether high values, low values or both are surprising.",
+            choices=ALTERNATIVES,
+            advanced=False,
+        ),
+    ] = "greater"
+    sweeps: Annotated[
+        float | None, _drawing("The length of each chain.", "N", left_out="by the data")
+    ] = None
+    start: Annotated[
+        str,
+        _drawing(
+            "Where chains begin. The hub keeps the error rate even if they are too short.",
+            choices=("hub", "observed"),
+        ),
+    ] = "hub"
+    normalisation: Annotated[
+        str, _deciding("How several analyses are put on one scale.", choices=ASKABLE)
+    ] = "auto"
+    holdout: Annotated[
+        int, _deciding("How many further resamples to take that scale from.", "N")
+    ] = 10
+    known_mean: Annotated[
+        Moments | None,
+        _deciding("The analyses' means under the null, in place of a holdout.", "X,..."),
+    ] = None
+    known_std: Annotated[
+        Moments | None, _deciding("Their standard deviations.", "X,...", label="Known sd")
+    ] = None
+    step_down: Annotated[
+        bool, _deciding("Set the findings aside and test the rest again, which may find more.")
+    ] = False
+    early_stop: Annotated[bool, _deciding("Stop as soon as nothing can be significant.")] = False
 
     def __post_init__(self) -> None:
-        require_choice("alternative", self.alternative, ALTERNATIVES)
-        require_choice("start", self.start, STARTS)
-        require_choice("normalisation", self.normalisation, NORMALISATIONS)
-        require_flag("step_down", self.step_down)
-        require_flag("early_stop", self.early_stop)
+        for name, option in options_of(Options).items():
+            if option.choices:
+                require_choice(name, getattr(self, name), option.choices)
+            elif option.hint is bool:
+                require_flag(name, getattr(self, name))
         # Plain Python numbers, whatever came in, so that the options can be stored as JSON.
         plain: dict[str, Any] = {
             "alpha": self.plan.alpha,

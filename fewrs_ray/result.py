@@ -1,15 +1,15 @@
 """The outcome of a test."""
 
 import copy
-import dataclasses
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Self
+from typing import TYPE_CHECKING, Any, Self, cast
 
 import numpy as np
 
 from fewrs_ray.core.arrays import Floats
+from fewrs_ray.core.records import Analysis, Mixing, Outcome, from_stored
 from fewrs_ray.core.spelling import for_python
 from fewrs_ray.store import files
 
@@ -37,10 +37,10 @@ class Result:
     threshold: float | None
     """On the scale of `score`. None when the run stopped early."""
     null_maxima: Floats
-    analyses: list[dict[str, Any]]
+    analyses: list[Analysis]
     significant: list[str]
     baselines: dict[str, float]
-    mixing: dict[str, Any] | None
+    mixing: Mixing | None
     data: dict[str, int]
     warnings: list[str]
     provenance: dict[str, Any]
@@ -48,11 +48,10 @@ class Result:
     @classmethod
     def from_dict(cls, content: Mapping[str, Any]) -> Self:
         files.check_stamp(dict(content), "result", "This")
-        fields = {field.name: content[field.name] for field in dataclasses.fields(cls)}
-        fields["null_maxima"] = np.array(content["null_maxima"], np.float64)
-        return cls(**fields)
+        maxima = np.array(content["null_maxima"], np.float64)
+        return from_stored(cls, {**content, "null_maxima": maxima})
 
-    def to_dict(self) -> dict[str, Any]:
+    def to_dict(self) -> Outcome:
         return copy.deepcopy(self._content())
 
     def to_arrow(self) -> "pa.Table":
@@ -94,5 +93,6 @@ class Result:
 
         return notebook_html(self._content())
 
-    def _content(self) -> dict[str, Any]:
-        return files.stamp("result") | vars(self) | {"null_maxima": self.null_maxima.tolist()}
+    def _content(self) -> Outcome:
+        content = files.stamp("result") | vars(self) | {"null_maxima": self.null_maxima.tolist()}
+        return cast(Outcome, content)

@@ -1,97 +1,151 @@
-"""The commands that test a file, one for each kind of data."""
+"""The commands that test a file. Their flags come from the catalogue's declarations."""
 
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from itertools import pairwise
 from pathlib import Path
-from typing import Annotated
+from typing import Any
 
-from fewrs_ray.cli.flags import (
-    Simple,
-    Testing,
-    argument,
-    described,
-    flag,
-    number,
-    option,
-    whole,
-)
-from fewrs_ray.cli.reading import (
-    GraphReading,
-    TableReading,
-    TextReading,
-    TransactionReading,
-)
-from fewrs_ray.core.errors import InputError
+from fewrs_ray import catalogue
+from fewrs_ray.cli import flags
+from fewrs_ray.core.declarations import Option, options_of
+from fewrs_ray.core.errors import InputError, listed
+from fewrs_ray.core.spelling import flag_of
+from fewrs_ray.engines.choice import Placement
+from fewrs_ray.options import DECIDING, DRAWING, PLANNING, Options
+
+TESTS = {
+    "graph": (
+        "graph",
+        "Is the shape of a network, or how its colours mix, more than chance?",
+        Option("A list of edges, an adjacency matrix, or a file such as GraphML.", "EDGES"),
+    ),
+    "itemsets": (
+        "transactions",
+        "Are the frequent itemsets more than the margins explain?",
+        Option("Baskets, (transaction, item) pairs or a 0/1 table.", "FILE"),
+    ),
+    "matrix": (
+        "transactions",
+        "Do species or genes occur together too often, or too seldom?",
+        Option("A 0/1 table, such as sites by species, or the same in long form.", "FILE"),
+    ),
+    "subgroups": (
+        "table",
+        "Which combinations of conditions really go with the outcome?",
+        Option("A table: CSV, Parquet, a workbook or ARFF.", "FILE"),
+    ),
+}
+_DELIVERING = [
+    Option("Run on this fewrs-server.", "URL", name="server", heading="Where to run"),
+    Option(
+        "Store the run and its report; resume one found there.",
+        "FOLDER",
+        name="out",
+        hint=Path,
+        heading=flags.OUTPUT,
+    ),
+    Option(
+        "Show the memory and time that it needs.",
+        name="dry_run",
+        hint=bool,
+        default=False,
+        heading=flags.OUTPUT,
+    ),
+    flags.JSON,
+]
 
 
-def graph(
-    edges: Annotated[Path, argument("EDGES", "An edge list, or a GML, GraphML or .mtx file.")],
-    *,
-    null: Annotated[str, option("cm|polaris", "Keep degrees; or colour-pair counts too.")] = "",
-    simple: Simple = False,
-    top_nodes: Annotated[int | None, whole("K", "Test each of the K best-linked nodes.")] = None,
-    reading: GraphReading,
-    text: TextReading,
-    testing: Testing,
-) -> None:
-    """Does like link to like more than chance allows?"""
-    from fewrs_ray.cli.running import run_test
+def command(name: str, words: Sequence[str]) -> flags.Command:
+    kind, about, argument = TESTS[name]
+    nulls, statistics = (components_for(role, kind, words) for role in catalogue.ROLES)
+    # A statistic whose command is `itemsets --each` is chosen by that switch.
+    chosen_by = {
+        one.command.removeprefix(name).strip(" -"): key
+        for key, one in statistics.items()
+        if one.command.startswith(name)
+    }
+    switches = [
+        Option(
+            f"{statistics[key].title} The same as --statistic {key}.",
+            name=switch,
+            hint=bool,
+            default=False,
+            heading=flags.TESTING,
+        )
+        for switch, key in chosen_by.items()
+        if switch
+    ]
+    usual = f" [{chosen_by['']}]" if "" in chosen_by else ""
+    testing, placing = flags.of_test(PLANNING, DECIDING, DRAWING), options_of(Placement).values()
 
-    model = described(null, simple=simple or None)
-    statistic = described("homophily", top_nodes=top_nodes)
-    run_test("graph", edges, reading.given() | text.given(), model, statistic, testing)
+    def run(path: Path, **given: Any) -> None:
+        from fewrs_ray.cli.running import Delivery, run_test
 
+        named = [chosen_by[switch] for switch in flags.taken(given, switches)]
+        named += [given.pop("statistic")] if "statistic" in given else []
+        if len(set(named)) > 1:
+            raise InputError(f"The flags name the statistics {listed(named)}. Give one of them.")
+        reading, delivery = (
+            flags.reader_options(given, kind),
+            Delivery(**flags.taken(given, _DELIVERING)),
+        )
+        test, placement = flags.taken(given, testing), flags.taken(given, placing)
+        test |= described(
+            given,
+            kind,
+            null=given.pop("null", ""),
+            statistic=named[0] if named else chosen_by.get("", ""),
+        )
+        run_test(kind, path, reading, test, placement, delivery)
 
-def itemsets(
-    file: Annotated[Path, argument("FILE", "Baskets, (transaction, item) pairs or a 0/1 table.")],
-    *,
-    null: Annotated[str, option("gmmt|alice|independent", "Which margins to keep.")] = "",
-    min_support: Annotated[
-        float | None, number("FRACTION", "The share of rows that makes an itemset frequent.")
-    ] = None,
-    min_count: Annotated[int | None, whole("N", "The same as a number of rows.")] = None,
-    by_size: Annotated[bool, flag("--by-size", "Test the count of each size, 1 to 10.")] = False,
-    each: Annotated[bool, flag("--each", "Find which itemsets are significant.")] = False,
-    top: Annotated[int | None, whole("K", "The most itemsets that --each lists. [100]")] = None,
-    budget: Annotated[int | None, whole("STEPS", "The most work for mining once.")] = None,
-    reading: TransactionReading,
-    text: TextReading,
-    testing: Testing,
-) -> None:
-    """Are the frequent itemsets more than the margins explain?"""
-    from fewrs_ray.cli.running import run_test
-
-    if by_size and each:
-        raise InputError("--by-size and --each are two different tests. Give one of them.")
-    if top is not None and not each:
-        raise InputError("--top limits the list that --each gives. Add --each, or leave it out.")
-    statistic = described(
-        "each_itemset" if each else "itemsets",
-        min_support=min_support,
-        min_count=min_count,
-        by_size=by_size or None,
-        top=top,
-        budget=budget,
+    statistic, *own = flags.of_components("statistic", statistics, "What to measure")
+    return flags.Command(
+        run,
+        argument,
+        [
+            replace(statistic, help=statistic.help + usual),
+            *switches,
+            *flags.of_components("null", nulls, "What counts as chance"),
+            # A plug-in's option cannot take the place of one of ours.
+            *(o for o in own if o.name not in options_of(Options)),
+            *flags.of_reader(kind),
+            *testing,
+            *placing,
+            *_DELIVERING,
+        ],
+        about,
     )
-    reader_options = reading.given() | text.given()
-    run_test("transactions", file, reader_options, described(null), statistic, testing)
 
 
-def subgroups(
-    file: Annotated[Path, argument("FILE", "A table: CSV, Parquet, Excel or ARFF.")],
-    *,
-    reading: TableReading,
-    depth: Annotated[int | None, whole("Z", "The most conditions in a subgroup. [2]")] = None,
-    cuts: Annotated[int | None, whole("N", "Quantiles at which numbers are cut. [4]")] = None,
-    top: Annotated[int | None, whole("K", "The most subgroups to list. [100]")] = None,
-    all_variants: Annotated[
-        bool, flag("--all-variants", "List every description of the same rows.")
-    ] = False,
-    null: Annotated[str, option("permutation", "Shuffle the target.")] = "permutation",
-    text: TextReading,
-    testing: Testing,
-) -> None:
-    """Which combinations of conditions really go with the outcome?"""
-    from fewrs_ray.cli.running import run_test
+def components_for(role: str, kind: str | None, words: Sequence[str]) -> dict[str, Any]:
+    """Plug-ins load slowly, so they do only if the command line asks for help or names one."""
+    words = [part for word in words for part in word.split("=", 1)]
+    named = {
+        name for flag, names in pairwise(words) if flag == f"--{role}" for name in names.split(",")
+    }
+    wanted = {"-h", "--help"} & set(words) or named - catalogue.built_in(role).keys()
+    return catalogue.of_kind(role, kind, plug_ins=bool(wanted))
 
-    statistic = described("subgroups", depth=depth, cuts=cuts, top=top, all_variants=all_variants)
-    reader_options = reading.required() | text.given()
-    run_test("table", file, reader_options, described(null), statistic, testing)
+
+def described(given: Mapping[str, Any], kind: str | None, **names: str) -> dict[str, Any]:
+    """The named null and statistic, each with those of the options that it declares."""
+    found: dict[str, Any] = {role: {"name": name} for role, name in names.items()}
+    chosen = {role: catalogue.find(role, name) if name else None for role, name in names.items()}
+    for option, value in given.items():
+        takers = [role for role, one in chosen.items() if one and option in options_of(one)]
+        for role in [] if takers else names:
+            if others := [
+                key
+                for key, one in catalogue.of_kind(role, kind).items()
+                if option in options_of(one)
+            ]:
+                if chosen[role]:
+                    raise InputError(
+                        f"{flag_of(option)} is not for the {role} {names[role]}, but for "
+                        f"{listed(others)}. Leave it out, or choose one of them with --{role}."
+                    )
+                takers.append(role)
+        for role in takers:
+            found[role][option] = value
+    return found

@@ -2,68 +2,53 @@
 
 import os
 import sys
-from typing import Annotated, Any
 
-import typer
-from typer.core import TyperCommand
+import click
 
 from fewrs_ray.cli import analyses, tools
-from fewrs_ray.cli.groups import with_option_groups
 from fewrs_ray.cli.output import say
-from fewrs_ray.core.errors import FewrsError, InputError, quoted, with_flags
+from fewrs_ray.core.errors import FewrsError, InputError, with_flags
 from fewrs_ray.core.version import VERSION
 from fewrs_ray.report.formats import inert
 
-BAD_INPUT, FAULT = 2, 1
+BAD_INPUT, FAULT, INTERRUPTED = 2, 1, 130
 
 
-class _Command(TyperCommand):
-    """Says what a stray argument may have been meant as."""
+class _Commands(click.Group):
+    """Builds only the command that is called, since its flags need its reader."""
 
-    allow_extra_args = True
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return [*analyses.TESTS, *tools.TOOLS]
 
-    def invoke(self, ctx: Any) -> Any:
-        if ctx.args:
-            remedy = "Put an option's name before it, or quotes round a value with spaces."
-            if "labels" in ctx.params and os.path.isfile(ctx.args[0]):  # noqa: PTH113
-                remedy = "If it holds the nodes' colours, put --labels before it."
-            raise InputError(f"{quoted(ctx.args[0], 200)} is one argument too many. {remedy}")
-        return super().invoke(ctx)
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        if cmd_name in analyses.TESTS:
+            return analyses.command(cmd_name, sys.argv[1:])
+        return tools.command(cmd_name, sys.argv[1:]) if cmd_name in tools.TOOLS else None
+
+    def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        rows = [(name, about) for name, (_, about, _) in analyses.TESTS.items()]
+        rows += ((name, str(tool.__doc__).splitlines()[0]) for name, tool in tools.TOOLS.items())
+        with formatter.section("Commands"):
+            formatter.write_dl(rows)
 
 
-app = typer.Typer(
-    help="Is a mined pattern more than chance? Family-wise error control from 59 resamples.",
-    no_args_is_help=True,
-    add_completion=False,
-    pretty_exceptions_enable=False,
-    rich_markup_mode=None,
+@click.group(
+    cls=_Commands,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
-for command in (
-    *(analyses.graph, analyses.itemsets, analyses.subgroups),
-    *(tools.plan, tools.decide, tools.resample, tools.inspect),
-):
-    app.command(cls=_Command)(with_option_groups(command))
-
-
-def _show_version(asked: bool) -> None:
-    if asked:
-        print(f"fewrs-ray {VERSION}")
-        raise typer.Exit
-
-
-@app.callback()
-def _root(
-    version: Annotated[
-        bool, typer.Option("--version", callback=_show_version, help="Show the version.")
-    ] = False,
-) -> None:
-    pass
+@click.version_option(VERSION, message="fewrs-ray %(version)s", help="Show the version.")
+def app() -> None:
+    """Is a mined pattern more than chance? Family-wise error control from 59 resamples."""
 
 
 def run() -> None:
     try:
-        app(prog_name="fewrs")
+        app(prog_name="fewrs", standalone_mode=False)
+    except click.ClickException as error:
+        error.show()
+        sys.exit(error.exit_code)
+    except (click.Abort, KeyboardInterrupt):
+        sys.exit(INTERRUPTED)
     except FewrsError as error:
         _end(with_flags(error), BAD_INPUT if isinstance(error, InputError) else FAULT)
     except MemoryError:

@@ -1,140 +1,148 @@
-"""The options that several commands share."""
+"""Turns declared options into flags, and lists them under headings."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
+import os
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import replace
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Any
 
-import typer
+import click
 
-from fewrs_ray.cli.groups import OptionGroup
+from fewrs_ray import catalogue
+from fewrs_ray.core.declarations import Option, options_of
 from fewrs_ray.core.errors import InputError, quoted
 from fewrs_ray.core.number_entry import typed_number
+from fewrs_ray.core.spelling import flag_of
+from fewrs_ray.options import Options
+
+READING, TESTING, OUTPUT = "What to read", "What to test", "What to give back"
+
+JSON = Option("Print JSON in place of text.", name="json", hint=bool, default=False, heading=OUTPUT)
+_LABELS = Option("Each node's colour.", "FILE", name="labels", hint=Path)
 
 
-def option(metavar: str, text: str, *names: str, parser: Any = None) -> Any:
-    return typer.Option(*names, metavar=metavar, help=text, show_default=False, parser=parser)
+class Command(click.Command):
+    """Calls its function with the values of the flags that were given, and of no others."""
+
+    allow_extra_args = True
+
+    def __init__(
+        self,
+        function: Callable[..., None],
+        argument: Option | None,
+        flags: Iterable[Option],
+        about: str = "",
+    ) -> None:
+        self.flags = merged(flags)
+        parameters: list[click.Parameter] = [_as_flag(option) for option in self.flags.values()]
+        if argument:
+            parameters.insert(0, click.Argument(["path"], metavar=argument.metavar, type=Path))
+            about = f"{about or function.__doc__}\n\n{argument.metavar}: {argument.help}"
+        super().__init__(None, callback=function, params=parameters, help=about or function.__doc__)
+
+    def invoke(self, ctx: click.Context) -> Any:
+        if ctx.args:
+            remedy = "Put an option's name before it, or quotes round a value with spaces."
+            if "labels" in ctx.params and os.path.isfile(ctx.args[0]):  # noqa: PTH113
+                remedy = "If it holds the nodes' colours, put --labels before it."
+            raise InputError(f"{quoted(ctx.args[0], 200)} is one argument too many. {remedy}")
+        assert self.callback is not None
+        typed = click.core.ParameterSource.COMMANDLINE
+        given = {k: v for k, v in ctx.params.items() if ctx.get_parameter_source(k) is typed}
+        return self.callback(
+            **{k: list(v) if isinstance(v, tuple) else v for k, v in given.items()}
+        )
+
+    def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        sections = defaultdict(list)
+        for parameter in self.get_params(ctx):
+            if isinstance(parameter, click.Option) and (record := parameter.get_help_record(ctx)):
+                sections[self.flags.get(parameter.name or "", JSON).heading].append(record)
+        for heading, records in sections.items():
+            with formatter.section(heading or "Options"):
+                formatter.write_dl(records)
 
 
-def number(metavar: str, text: str, *names: str) -> Any:
-    return option(metavar, text, *names, parser=_parser(typed_number, "a number such as 0.05"))
+def merged(options: Iterable[Option]) -> dict[str, Option]:
+    """One flag for each name, as first declared, with the choices of all that share it."""
+    found: dict[str, Option] = {}
+    for option in options:
+        first = found.get(option.name, option)
+        choices = tuple(dict.fromkeys([*first.choices, *option.choices]))
+        found[option.name] = replace(first, choices=choices)
+    return found
 
 
-def whole(metavar: str, text: str, *names: str) -> Any:
-    return option(metavar, text, *names, parser=_parser(int, "a whole number such as 100"))
+def of_test(*headings: str) -> list[Option]:
+    declared = options_of(Options).values()
+    return [option for heading in headings for option in declared if option.heading == heading]
 
 
-def _parser(convert: Callable[[str], float], wanted: str) -> Callable[[str], float]:
-    def parse(text: str) -> float:
+def of_reader(kind: str) -> list[Option]:
+    labels = [_LABELS] if catalogue.takes_labels(kind) else []
+    options = [*labels, *options_of(catalogue.reader(kind)).values()]
+    return [replace(option, heading=option.heading or READING) for option in options]
+
+
+def of_components(role: str, components: Mapping[str, Any], about: str) -> list[Option]:
+    """The flag that chooses one, and then their options, each saying whose it is."""
+    flags = [Option(f"{about}: {', '.join(components)}.", "NAME", name=role, hint=str)]
+    for option in merged(
+        o for one in components.values() for o in options_of(one).values()
+    ).values():
+        takers = [name for name, one in components.items() if option.name in options_of(one)]
+        whose = f" For {', '.join(takers)}." if len(takers) < len(components) else ""
+        flags.append(replace(option, help=option.help + whose))
+    return [replace(option, heading=TESTING) for option in flags]
+
+
+def taken(given: dict[str, Any], options: Iterable[Option]) -> dict[str, Any]:
+    """Moves the values of these options out of `given`."""
+    return {option.name: given.pop(option.name) for option in options if option.name in given}
+
+
+def reader_options(given: dict[str, Any], kind: str) -> dict[str, Any]:
+    declared = of_reader(kind)
+    for option in declared:
+        if option.required and option.name not in given:
+            raise InputError(
+                f"Give {flag_of(option.name)}. {option.help} `fewrs inspect FILE` lists columns."
+            )
+    return taken(given, declared)
+
+
+def _as_flag(option: Option) -> click.Option:
+    flag, kinds, default = flag_of(option.name), option.types, option.default
+    shown = option.left_out
+    if isinstance(default, str | int | float) and not isinstance(default, bool):
+        shown = shown or str(default or "")
+    text = f"{option.help} [{shown}]" if shown else option.help
+    if option.is_switch:
+        names = flag if default is False else f"{flag}/--no-{flag[2:]}"
+        return click.Option([names, option.name], is_flag=True, help=text)
+    return click.Option(
+        [flag, option.name],
+        metavar=option.metavar or "|".join(option.choices) or "VALUE",
+        type=_parser(kinds),
+        multiple=list in kinds and kinds[0] is not float,
+        help=text,
+    )
+
+
+def _parser(kinds: list[Any]) -> Callable[[str], Any]:
+    def parse(text: str) -> Any:
         try:
-            return convert(text)
+            if kinds[0] is float:
+                return (
+                    [float(one) for one in text.split(",")] if list in kinds else typed_number(text)
+                )
+            return kinds[0](text) if kinds[0] in (int, Path) else text
         except ValueError:
-            raise typer.BadParameter(f"write {wanted}, not {quoted(text)}.") from None
+            if str in kinds:
+                return text
+            wanted = "a whole number such as 100" if kinds[0] is int else "a number such as 0.05"
+            wanted = "numbers with commas between them" if list in kinds else wanted
+            raise click.BadParameter(f"write {wanted}, not {quoted(text)}.") from None
 
     return parse
-
-
-def flag(name: str, text: str) -> Any:
-    return typer.Option(name, help=text, show_default=False)
-
-
-def argument(metavar: str, text: str) -> Any:
-    return typer.Argument(metavar=metavar, help=text, show_default=False)
-
-
-def described(name: str, **options: Any) -> dict[str, Any]:
-    """A null or a statistic, with the options that were given."""
-    return {"name": name} | {key: value for key, value in options.items() if value is not None}
-
-
-AsJson = Annotated[bool, flag("--json", "Print JSON in place of text.")]
-Simple = Annotated[bool, flag("--simple", "For a network that can hold no loop or repeated edge.")]
-
-
-@dataclass
-class Planning(OptionGroup):
-    alpha: Annotated[float | None, number("A", "The family-wise error rate. [0.05]")] = None
-    method: Annotated[str | None, option("fewrs|wy", "FewRS, or Westfall-Young. [fewrs]")] = None
-    n_resamples: Annotated[
-        int | None, whole("M", "How many to draw. [fewrs: the fewest; wy: 10000]", "--resamples")
-    ] = None
-    power_factor: Annotated[
-        float | None, number("K", "Draw enough to be as powerful as an ideal test at alpha/K.")
-    ] = None
-
-
-@dataclass
-class Deciding(OptionGroup):
-    alternative: Annotated[
-        str | None, option("greater|less|two-sided", "What counts as surprising. [greater]")
-    ] = None
-    normalisation: Annotated[
-        str | None, option("auto|standard|range|none", "How a family is put on one scale. [auto]")
-    ] = None
-    holdout: Annotated[int | None, whole("N", "Further resamples to scale by. [10]")] = None
-    known_mean: Annotated[
-        str | None, option("X,...", "Null means to scale by, in place of a holdout.")
-    ] = None
-    known_std: Annotated[str | None, option("X,...", "Their standard deviations.")] = None
-    step_down: Annotated[
-        bool | None, flag("--step-down", "Set the findings aside and test the rest again.")
-    ] = None
-    early_stop: Annotated[
-        bool | None, flag("--early-stop", "Stop as soon as nothing can be significant.")
-    ] = None
-
-    def given(self) -> dict[str, Any]:
-        given = super().given()
-        for name in given.keys() & {"known_mean", "known_std"}:
-            try:
-                given[name] = [float(number) for number in given[name].split(",")]
-            except ValueError:
-                raise InputError(
-                    f"--{name.replace('_', '-')} takes numbers with commas between them, "
-                    f"not {quoted(given[name])}."
-                ) from None
-        return given
-
-
-@dataclass
-class Drawing(OptionGroup):
-    seed: Annotated[int | None, whole("N", "Repeats a run. [drawn, and reported]")] = None
-    sweeps: Annotated[float | None, number("N", "The length of each chain. [by the data]")] = None
-    start: Annotated[str | None, option("hub|observed", "Where chains start. [hub]")] = None
-
-
-@dataclass
-class Placing(OptionGroup):
-    engine: Annotated[str | None, option("threads|ray", "What runs the tasks. [threads]")] = None
-    address: Annotated[str | None, option("RAY_ADDRESS", "Run on this Ray cluster.")] = None
-    workers: Annotated[int | None, whole("N", "The most tasks at once. [all cores]")] = None
-    memory: Annotated[
-        str | None, option("SIZE", "What all tasks may hold at once, such as 8GB. [what is free]")
-    ] = None
-    task_memory: Annotated[
-        str | None, option("SIZE", "What one task needs, in place of the estimate.")
-    ] = None
-
-
-@dataclass
-class Delivering:
-    server: Annotated[str | None, option("URL", "Run on this fewrs-server.")] = None
-    out: Annotated[
-        Path | None, option("FOLDER", "Store the run and its report; resume one found there.")
-    ] = None
-    dry_run: Annotated[bool, flag("--dry-run", "Show the memory and time that it needs.")] = False
-    as_json: AsJson = False
-
-
-@dataclass
-class Testing:
-    """What every command that runs a test takes."""
-
-    planning: Planning
-    deciding: Deciding
-    drawing: Drawing
-    placing: Placing
-    delivering: Delivering
-
-    def options(self) -> dict[str, Any]:
-        return self.planning.given() | self.deciding.given() | self.drawing.given()

@@ -3,7 +3,7 @@
 import json
 import sys
 import threading
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
 
@@ -33,9 +33,7 @@ def say_warnings(warnings: Iterable[str]) -> None:
         say(f"Warning: {inert(warning)}")
 
 
-def show(
-    content: dict[str, Any], as_text: Callable[[dict[str, Any]], str], *, as_json: bool
-) -> None:
+def show(content: Mapping[str, Any], as_text: Callable[[Any], str], *, as_json: bool) -> None:
     print(json.dumps(content, indent=2) if as_json else as_text(content))
 
 

@@ -5,13 +5,14 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from os import PathLike
-from typing import TYPE_CHECKING, Any, Self
+from typing import TYPE_CHECKING, Any, Self, cast
 from urllib.parse import quote
 
 from fewrs_ray.client import bodies
 from fewrs_ray.client.connection import Connection, error_of
 from fewrs_ray.core.errors import Cancelled, FewrsError
 from fewrs_ray.core.protocols import Dataset
+from fewrs_ray.core.records import DryRun, JobStatus
 from fewrs_ray.driver.execute import Progress
 from fewrs_ray.options import Options
 from fewrs_ray.result import Result
@@ -35,7 +36,7 @@ class Client:
         self,
         data: Dataset | str,
         *,
-        null: Any,
+        null: Any = None,
         statistic: Any,
         progress: Callable[[Progress], None] | None = None,
         **options: Any,
@@ -54,11 +55,11 @@ class Client:
             raise
 
     def dry_run(
-        self, data: Dataset | str, *, null: Any, statistic: Any, **options: Any
-    ) -> dict[str, Any]:
+        self, data: Dataset | str, *, null: Any = None, statistic: Any, **options: Any
+    ) -> DryRun:
         """What `run` would need on the service: resamples, memory, chains a node and time."""
         body = self._job_body(data, null, statistic, options)
-        return self._service.json("POST", "v1/dry-runs", content=body)
+        return cast(DryRun, self._service.json("POST", "v1/dry-runs", content=body))
 
     def upload(
         self,
@@ -86,9 +87,9 @@ class Client:
         """Queue a job and return its id. `reuse=JOB` extends a job, or decides it again."""
         return self._submit(self._job_body(data, null, statistic, options), secrets.token_hex(16))
 
-    def status(self, job: str) -> dict[str, Any]:
+    def status(self, job: str) -> JobStatus:
         """The job's `state`, `progress`, times and `error`."""
-        return self._service.json("GET", _job_path(job))
+        return cast(JobStatus, self._service.json("GET", _job_path(job)))
 
     def result(self, job: str, *, progress: Callable[[Progress], None] | None = None) -> Result:
         """Wait for the job to end."""
@@ -97,7 +98,7 @@ class Client:
             if progress and status["progress"] != shown:
                 shown = status["progress"]
                 progress(Progress(shown["done"], shown["total"], shown["phase"]))
-        if status["state"] == "failed":
+        if status["error"]:
             raise error_of(status["error"]["status"], status["error"]["detail"])
         if status["state"] == "cancelled":
             raise Cancelled(f"The job {job} was cancelled.")
@@ -139,11 +140,13 @@ class Client:
         sent = {"content": body, "headers": headers, "patiently": patiently}
         return str(self._service.json("POST", "v1/jobs", **sent)["id"])
 
-    def _statuses(self, job: str) -> Iterator[dict[str, Any]]:
+    def _statuses(self, job: str) -> Iterator[JobStatus]:
         """Each change until the job has finished. A restart of the service ends its events."""
         while not (status := self.status(job))["finished"]:
             yield status
-            for status in self._service.events(_job_path(job, "/events")):
+            for status in cast(
+                Iterator[JobStatus], self._service.events(_job_path(job, "/events"))
+            ):
                 yield status
                 if status["finished"]:
                     return

@@ -56,10 +56,16 @@ class Option:
         return self.default is REQUIRED
 
     @property
+    def is_switch(self) -> bool:
+        return self.types[0] is bool
+
+    @property
     def types(self) -> list[Any]:
         """What a value may be, the usual type first. A sequence of anything is `list`."""
         is_union = get_origin(self.hint) in (Union, UnionType)
         kinds = [get_origin(k) or k for k in (get_args(self.hint) if is_union else [self.hint])]
+        if self.hint is Any and isinstance(self.default, int | float):  # A plug-in without hints.
+            return [type(self.default)]
         return [list if k in (Sequence, tuple) else k for k in kinds if k is not NoneType]
 
 

@@ -5,7 +5,6 @@ set gives a sampler or an evaluator, which holds whatever all resamples share an
 workers once.
 """
 
-import dataclasses
 import sys
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping, Sequence
@@ -15,7 +14,7 @@ from typing import Any, ClassVar, Self
 import numpy as np
 
 from fewrs_ray.core.arrays import Floats
-from fewrs_ray.core.declarations import Need, Wording
+from fewrs_ray.core.declarations import Need, Wording, options_of
 
 Tick = Callable[[], None]
 """Called between pieces of long work. It raises when the run has been cancelled."""
@@ -87,6 +86,9 @@ class Sampler:
 
     scratch_bytes: int = 0
     """The part of that which is free again by the time that the resample is evaluated."""
+
+    notes: tuple[str, ...] = ()
+    """Warnings for the result, such as that little can move."""
 
     nanoseconds: float | None = None
     """Roughly what one draw, or one sweep, takes. Work it out from what the null preserves."""
@@ -167,10 +169,8 @@ class Component:
     """Of the data."""
 
     def to_dict(self) -> dict[str, Any]:
-        options: tuple[dataclasses.Field[Any], ...] = ()
-        if dataclasses.is_dataclass(self):
-            options = dataclasses.fields(self)
-        return {"name": self.name} | {each.name: getattr(self, each.name) for each in options}
+        owner: Any = type(self)
+        return {"name": self.name} | {name: getattr(self, name) for name in options_of(owner)}
 
     def describe(self) -> str:
         """A phrase for reports: what a null preserves, or what a statistic measures."""

@@ -1,22 +1,22 @@
 """Messages name options as flags. This respells them for a user who has no command line."""
 
+import pkgutil
 import re
 from collections.abc import Callable, Container
 from typing import NamedTuple
+
+from fewrs_ray.core.declarations import Option
 
 Spelling = Callable[[str], str]
 """Rewrites a message for one front end. The command line's is `str`."""
 
 _KEYWORDS = {"resamples": "n_resamples"}
-_DETECTED = ("header", "label_header")
-"""Switches that are guessed if left out, and so have a `--no-` form."""
-_SWITCHES = (*_DETECTED, "merge_repeats", "drop_unlabelled", "simple", "step_down", "early_stop")
 _ONLY_ON_A_COMMAND_LINE = ("server", "max_resamples", "data_folder")
 _NAMING_COLUMNS = ("_column", "keep")
 
 _QUOTED = r"""(?<!\w)(?:'(?:[^'\\]|\\.)*'|"(?:[^"\\]|\\.)*")"""
 _NUMBER = r"\d+(?:\.\d+)?(?:e[+-]\d+)?"
-_CHOICE = "baskets|long|one-hot|point|comma|space|day-first|month-first|none|observed|wy|ray"
+_UNLISTED_CHOICES = {"separator": ("comma", "space"), "n_resamples": ("auto",)}
 _REST_OF_A_FILE_NAME = r"[\w-]|[\w ()-]*[./][^\W\d]"
 _MENTION = re.compile(
     rf"{_QUOTED}"
@@ -24,7 +24,7 @@ _MENTION = re.compile(
     r"|(?P<twice>min_count|min_support|budget) \(--[a-z-]+\)"
     rf"|(?<![^\s(])(?P<keyword>[a-z]+_[a-z_]+)(?!{_REST_OF_A_FILE_NAME})"
     rf"|(?<![^\s(])--(?P<flag>[a-z][a-z-]*)(?!{_REST_OF_A_FILE_NAME})"
-    rf"(?: (?P<value>{_QUOTED}|(?:{_NUMBER}|{_CHOICE})(?![\w-])))?"
+    rf"(?: (?P<value>{_QUOTED}|{_NUMBER}(?![\w-]))| (?P<word>[a-z][a-z_-]*)(?![\w-]| \(--))?"
 )
 
 
@@ -50,8 +50,9 @@ def respell(message: str, spell: Callable[[Mention], str], keywords: Container[s
             return spell(TABLES)
         if not found["flag"]:
             return found[0]
-        mention = _mention(found["flag"], found["value"])
-        return found[0] if mention.name in _ONLY_ON_A_COMMAND_LINE else spell(mention)
+        mention = _mention(found["flag"], found["value"], found["word"])
+        following = f" {found['word']}" if found["word"] and mention.value != found["word"] else ""
+        return found[0] if mention.name in _ONLY_ON_A_COMMAND_LINE else spell(mention) + following
 
     return _MENTION.sub(replace, message)
 
@@ -61,20 +62,21 @@ def for_python(message: str) -> str:
     return respell(message, _as_keyword)
 
 
-def as_flags(name: str, value: object) -> list[str]:
-    """The other way: the words that give a keyword this value on the command line."""
+def flag_of(name: str) -> str:
     flags = {keyword: flag for flag, keyword in _KEYWORDS.items()}
-    flag = flags.get(name, name).replace("_", "-")
-    if value is False:
-        return [f"--no-{flag}"] if name in _DETECTED else []
-    return [f"--{flag}"] if value is True else [f"--{flag}", str(value)]
+    return "--" + flags.get(name, name).replace("_", "-")
 
 
-def _mention(flag: str, value: str | None) -> Mention:
+def _mention(flag: str, value: str | None, word: str | None) -> Mention:
     name = flag.removeprefix("no-").replace("-", "_")
-    if name in _SWITCHES:
+    name = _KEYWORDS.get(name, name)
+    # By name, since the layers that declare options lie above, and most runs never get here.
+    option = pkgutil.resolve_name("fewrs_ray.spec:declared_options")().get(name, Option())
+    if option.is_switch:
         return Mention(name, not flag.startswith("no-"))
-    return Mention(_KEYWORDS.get(name, name), value)
+    return Mention(
+        name, word if word in (*option.choices, *_UNLISTED_CHOICES.get(name, ())) else value
+    )
 
 
 def _as_keyword(mention: Mention) -> str:

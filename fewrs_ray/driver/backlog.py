@@ -30,7 +30,7 @@ class Backlog:
 
     def plan_holdout(self, observed: Observed) -> None:
         """Only the observed analyses tell whether a job needs one."""
-        scoring.known_scale(self.options, observed.names)  # A mismatch is refused before the work.
+        scoring.known_moments(self.options, observed.names)  # Refuses a mismatch before the work.
         if observed.scores is None:
             _require_room_for_values(self.total, len(observed.names))
         self.n_holdout = scoring.holdout_size(self.options, observed)

@@ -1,6 +1,6 @@
 """Reduces a ledger to the result, as plain data. It needs neither the data nor an engine."""
 
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
@@ -8,7 +8,7 @@ from fewrs_ray import catalogue
 from fewrs_ray.core.arrays import Floats
 from fewrs_ray.core.errors import InputError
 from fewrs_ray.core.protocols import Observed
-from fewrs_ray.core.records import Record
+from fewrs_ray.core.records import Mixing, Outcome, Record
 from fewrs_ray.core.seeds import Role
 from fewrs_ray.driver import cautions, scoring
 from fewrs_ray.inference import decisions, mixing, ties
@@ -17,7 +17,7 @@ from fewrs_ray.store.files import stamp
 from fewrs_ray.store.ledger import Ledger, RunHeader
 
 
-def conclude(ledger: Ledger, options: Options) -> dict[str, Any]:
+def conclude(ledger: Ledger, options: Options) -> Outcome:
     header, observed, plan = ledger.header, ledger.observed, options.plan
     assert header is not None
     if observed is None:
@@ -70,7 +70,7 @@ def conclude(ledger: Ledger, options: Options) -> dict[str, Any]:
     }
     found = cautions.about(result, observed, records, values)
     scaling = cautions.about_scaling(result, scored.scale, values) if n_holdout else ()
-    return result | {"warnings": [*header.notes, *observed.notes, *found, *scaling]}
+    return cast(Outcome, result | {"warnings": [*header.notes, *observed.notes, *found, *scaling]})
 
 
 def _analyses(
@@ -98,7 +98,7 @@ def _lone_scale(scored: scoring.Scoring) -> dict[str, float] | None:
 
 def _mixing(
     options: Options, records: list[Record], scored: scoring.Scoring, epsilon: float
-) -> dict[str, Any] | None:
+) -> Mixing | None:
     if options.sweeps is None:
         return None
     drifting = None

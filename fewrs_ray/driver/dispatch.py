@@ -7,6 +7,7 @@ from functools import partial
 from typing import Any
 
 from fewrs_ray.core.errors import FewrsError, in_bytes
+from fewrs_ray.core.protocols import Tick
 from fewrs_ray.engines.base import Engine, Finished, TaskLost, rounded_request
 
 MOST_ATTEMPTS = 5
@@ -55,6 +56,20 @@ class Dispatcher:
             except TaskLost as loss:
                 self._retry(task, declared, loss)
         return follow_ups
+
+    def run_alone(
+        self, name: str, tick: Tick, function: Callable[..., Any], *arguments: Any
+    ) -> Any:
+        """Wait for one task, and return its value."""
+        values: list[Any] = []
+        queue = [Task(name, function, arguments, lambda done, _: values.append(done.value))]
+        while not values:
+            tick()
+            self.engine.obstacle(self.memory)
+            self.fill(lambda: queue.pop() if queue else None)
+            for follow_up in self.harvest():
+                follow_up()
+        return values[0]
 
     def _retry(self, task: Task, declared: int, loss: TaskLost) -> None:
         if task.attempts >= MOST_ATTEMPTS:

@@ -3,13 +3,13 @@
 import math
 import time
 from contextlib import closing
-from typing import Any
 
 from fewrs_ray.core.protocols import ExactSampler, Tick, no_tick
+from fewrs_ray.core.records import DryRun
 from fewrs_ray.core.seeds import Role, stream
 from fewrs_ray.driver import scoring, tasks
-from fewrs_ray.driver.dispatch import Dispatcher, Task
-from fewrs_ray.driver.prepare import prepare
+from fewrs_ray.driver.dispatch import Dispatcher
+from fewrs_ray.driver.prepare import Prepared
 from fewrs_ray.engines.choice import Placement
 from fewrs_ray.spec import JobSpec
 
@@ -17,24 +17,16 @@ _TRIAL_SECONDS = 0.3
 _FIRST_SHARE_OF_A_CHAIN = 1 / 4096
 
 
-def estimate_needs(
-    data: Any, spec: JobSpec, placement: Placement, tick: Tick = no_tick
-) -> dict[str, Any]:
-    work, spec = prepare(data, spec)
-    options, trials = spec.options, []
-    with closing(placement.open(tick, thread_safe=not spec.runs_users_code)) as engine:
+def estimate_needs(prepared: Prepared, placement: Placement, tick: Tick = no_tick) -> DryRun:
+    work, spec = prepared
+    options = spec.options
+    with closing(
+        placement.open(tick, thread_safe=not spec.runs_users_code, name="dry run")
+    ) as engine:
         dispatcher = Dispatcher(engine, placement.bytes_of("task_memory") or work.task_bytes)
         engine.obstacle(dispatcher.memory)
-        arguments = (engine.share(work), spec)
-        queue = [Task("trial", _trial, arguments, lambda done, _: trials.append(done.value))]
-        while not trials:
-            tick()
-            engine.obstacle(dispatcher.memory)
-            dispatcher.fill(lambda: queue.pop() if queue else None)
-            for follow_up in dispatcher.harvest():
-                follow_up()
+        seconds, n_holdout = dispatcher.run_alone("trial", tick, _trial, engine.share(work), spec)
         per_node = [min(node.cpus, node.memory // dispatcher.memory) for node in engine.nodes()]
-    seconds, n_holdout = trials[0]
     at_once = min(max(1, sum(per_node)), placement.workers or sum(per_node) or 1)
     hubs = int(work.resampler.starts_at_hub(options.start))
     rounds = hubs + math.ceil((options.plan.n_resamples + n_holdout) / at_once)

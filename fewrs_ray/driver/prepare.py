@@ -2,7 +2,7 @@
 
 import platform
 import sys
-from typing import Any
+from typing import Any, NamedTuple
 
 from fewrs_ray.core.errors import InputError
 from fewrs_ray.core.protocols import ChainSampler, Dataset, NullModel
@@ -10,13 +10,19 @@ from fewrs_ray.core.seeds import fresh_seed
 from fewrs_ray.core.version import VERSION
 from fewrs_ray.driver.tasks import Resampler, Workload
 from fewrs_ray.options import Options
-from fewrs_ray.spec import JobSpec, kind_of, require_kind
+from fewrs_ray.spec import JobSpec, kind_of, require_fit
 from fewrs_ray.store.datasets import content_hash
 from fewrs_ray.store.ledger import RunHeader
 
 
+class Prepared(NamedTuple):
+    work: Workload
+    spec: JobSpec
+    """With all that it left open filled in."""
+
+
 def prepare_resampler(data: Any, null: NullModel, options: Options) -> Resampler:
-    require_kind(null, kind_of(data))
+    require_fit(null, data)
     sampler = null.prepare(data)
     seed = fresh_seed() if options.seed is None else options.seed
     if isinstance(sampler, ChainSampler):
@@ -28,13 +34,12 @@ def prepare_resampler(data: Any, null: NullModel, options: Options) -> Resampler
     return Resampler(sampler, seed, 0)
 
 
-def prepare(data: Any, spec: JobSpec) -> tuple[Workload, JobSpec]:
-    """The workload, and the spec with its seed and chain length filled in."""
-    spec.check_kind(kind_of(data))
+def prepare(data: Any, spec: JobSpec) -> Prepared:
+    require_fit(spec.statistic, data)
     resampler = prepare_resampler(data, spec.null, spec.options)
     evaluator = spec.statistic.prepare(data, spec.null, spec.options.alternative)
     settled = spec.with_options(seed=resampler.seed, sweeps=resampler.sweeps or None)
-    return Workload(data, resampler, evaluator), settled
+    return Prepared(Workload(data, resampler, evaluator), settled)
 
 
 def header_of(work: Workload, spec: JobSpec, command: str | None) -> RunHeader:
@@ -45,7 +50,7 @@ def header_of(work: Workload, spec: JobSpec, command: str | None) -> RunHeader:
         kind=kind_of(work.data),
         data=work.data.summary() if known else {},
         data_hash=content_hash(work.data),
-        notes=list(work.data.notes) if known else [],
+        notes=[*(work.data.notes if known else ()), *work.resampler.sampler.notes],
         searched=spec.statistic.searched,
         descriptions={"null": spec.null.describe(), "statistic": spec.statistic.describe()}
         | (work.data.descriptions() if known else {}),

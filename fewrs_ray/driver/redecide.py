@@ -4,12 +4,14 @@ from collections.abc import Mapping
 from contextlib import suppress
 from typing import Any
 
+from fewrs_ray.catalogue import ROLES
 from fewrs_ray.core.errors import InputError
+from fewrs_ray.core.records import Outcome
 from fewrs_ray.core.seeds import Role
 from fewrs_ray.driver.conclude import conclude
-from fewrs_ray.driver.resume import shaping_options
 from fewrs_ray.inference.plans import plan
 from fewrs_ray.options import Options
+from fewrs_ray.spec import completed, is_second_look, shaping
 from fewrs_ray.store.ledger import Ledger
 
 SECOND_LOOK = (
@@ -19,18 +21,19 @@ SECOND_LOOK = (
 _PLAN = {"alpha", "method", "n_resamples", "power_factor"}
 
 
-def redecide(ledger: Ledger, changes: Mapping[str, Any]) -> dict[str, Any]:
+def redecide(ledger: Ledger, changes: Mapping[str, Any]) -> Outcome:
     header = ledger.header
     assert header is not None
     asked = changed_spec(header.spec, changes, ledger.n_leading(Role.RESAMPLE))
+    for role in ROLES:
+        if changes.get(role, header.spec[role]) != header.spec[role]:
+            raise _depends_on(role)
     require_same_resamples(header.spec, asked, searched=header.searched)
-    options = Options.from_dict(
-        {name: asked[name] for name in asked.keys() - {"null", "statistic"}}
-    )
+    options = Options.from_dict({name: asked[name] for name in asked.keys() - ROLES})
     if header.searched:
         options.check_for_search()
     result = conclude(ledger, options)
-    if result["provenance"]["spec"] != header.spec:
+    if is_second_look(header.spec, result["provenance"]["spec"]):
         result["provenance"]["command"] = None
         result["warnings"].append(SECOND_LOOK)
     return result
@@ -40,7 +43,7 @@ def changed_spec(
     stored: Mapping[str, Any], changes: Mapping[str, Any], n_stored: int
 ) -> dict[str, Any]:
     """A new alpha or method uses every stored resample, or its own number if they are too few."""
-    asked = {**stored, **changes}
+    asked = {**completed(stored), **changes}
     if _PLAN & changes.keys():
         asked |= {name: changes.get(name) for name in ("n_resamples", "power_factor")}
         if asked["n_resamples"] is None and asked["power_factor"] is None:
@@ -55,8 +58,15 @@ def changed_spec(
 def require_same_resamples(
     stored: Mapping[str, Any], asked: Mapping[str, Any], *, searched: bool
 ) -> None:
-    for name in ("dataset", *shaping_options(searched)):
-        if stored.get(name) != asked.get(name):
-            raise InputError(
-                f"The stored resamples depend on {name}, so it cannot be changed. Run a new test."
-            )
+    before, now = shaping(stored, searched), shaping(asked, searched)
+    for name in now | before:
+        if before.get(name) != now.get(name):
+            raise _depends_on(name)
+    if stored.get("dataset") != asked.get("dataset"):
+        raise _depends_on("dataset")
+
+
+def _depends_on(name: str) -> InputError:
+    return InputError(
+        f"The stored resamples depend on {name}, so it cannot be changed. Run a new test."
+    )

@@ -4,28 +4,25 @@ import json
 
 import numpy as np
 
-from fewrs_ray.core.errors import InputError
+from fewrs_ray.core.errors import InputError, quoted
 from fewrs_ray.core.protocols import Tick
 from fewrs_ray.core.seeds import Role
 from fewrs_ray.driver import tasks
+from fewrs_ray.spec import JobSpec, shaping
 from fewrs_ray.store.ledger import Ledger, RunHeader
 
 _REDRAWN = 3
 
 
-def shaping_options(searched: bool) -> list[str]:
-    """The parts of a spec on which stored values depend. A search stores one side's maxima."""
-    return ["null", "statistic", "seed", "sweeps", "start"] + ["alternative"] * searched
-
-
-def require_same_test(stored: RunHeader, asked: RunHeader) -> None:
+def require_same_test(stored: RunHeader, asked: RunHeader, spec: JobSpec) -> None:
     # The hash of any other object is that of its pickle, which two equal objects need not share.
     if stored.kind != asked.kind or (asked.kind and stored.data_hash != asked.data_hash):
         raise _refusal("was made from other data")
-    for name in shaping_options(asked.searched):
-        before, now = (json.dumps(run.spec[name], sort_keys=True) for run in (stored, asked))
-        if before != now:
-            raise _refusal(f"has {name} {before}, and this one has {now}")
+    before, now = (shaping(run.spec, asked.searched, spec) for run in (stored, asked))
+    for name in now | before:
+        if before.get(name) != now.get(name):
+            then, today = (_shown(one.get(name)) for one in (before, now))
+            raise _refusal(f"has {name} {then}, and this one has {today}")
     if stored.sampler_version != asked.sampler_version:
         raise _refusal(
             f"was drawn by version {stored.sampler_version} of the sampler, and this is version "
@@ -49,6 +46,10 @@ def require_same_functions(work: tasks.Workload, ledger: Ledger, start: str, tic
         (again,) = tasks.resample(work, hub, record.role, [record.number], tick)
         if not np.allclose(again.values, record.values, rtol=1e-9, atol=0):
             raise _refusal("has other resamples, so the data or one of the functions has changed")
+
+
+def _shown(value: object) -> str:
+    return quoted(value) if isinstance(value, str) else json.dumps(value).replace("null", "none")
 
 
 def _refusal(difference: str) -> InputError:

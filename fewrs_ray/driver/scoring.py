@@ -1,6 +1,6 @@
 """Turns what a ledger holds into scores."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -11,7 +11,7 @@ from fewrs_ray.core.protocols import Observed
 from fewrs_ray.core.seeds import Role
 from fewrs_ray.inference import ties
 from fewrs_ray.inference.decisions import hopeless_prefix
-from fewrs_ray.inference.scores import TAU, Scale, scale_from_holdout, settle_normalisation
+from fewrs_ray.inference.scores import NORMALISATIONS, Scale, settle_normalisation
 from fewrs_ray.options import Moments, Options
 from fewrs_ray.store.ledger import Ledger
 
@@ -37,14 +37,14 @@ def normalisation_of(options: Options, observed: Observed) -> str:
 
 
 def holdout_size(options: Options, observed: Observed) -> int:
-    return options.holdout if normalisation_of(options, observed) in ("standard", "range") else 0
+    learns_from = NORMALISATIONS[normalisation_of(options, observed)].learns_from
+    return options.holdout if learns_from == "holdout" else 0
 
 
-def known_scale(options: Options, names: Sequence[str]) -> Scale | None:
-    if options.known_mean is None or options.known_std is None:
-        return None
-    mean = _one_each("known_mean", options.known_mean, names)
-    return Scale(options.alternative, mean, _one_each("known_std", options.known_std, names) + TAU)
+def known_moments(options: Options, names: Sequence[str]) -> Floats:
+    """A row of means and one of deviations, or no row if none were given."""
+    given = {"known_mean": options.known_mean, "known_std": options.known_std}
+    return np.array([_one_each(name, one, names) for name, one in given.items() if one is not None])
 
 
 def score(options: Options, observed: Observed, ledger: Ledger) -> Scoring:
@@ -53,11 +53,13 @@ def score(options: Options, observed: Observed, ledger: Ledger) -> Scoring:
         # A search has already turned its scores and maxima round.
         slack = ties.slack(observed.scores, observed.epsilon)
         return Scoring(Scale("greater"), observed.scores, slack)
-    scale = known_scale(options, observed.names) or Scale(options.alternative)
-    if size := holdout_size(options, observed):
-        normalisation = normalisation_of(options, observed)
-        holdout = ledger.values(Role.HOLDOUT, size)
-        scale = scale_from_holdout(options.alternative, normalisation, holdout)
+    way = NORMALISATIONS[normalisation_of(options, observed)]
+    sources: dict[str, Callable[[], Floats]] = {
+        "nothing": lambda: np.empty(0),
+        "holdout": lambda: ledger.values(Role.HOLDOUT, options.holdout),
+        "moments": lambda: known_moments(options, observed.names),
+    }
+    scale = way.fit(options.alternative, sources[way.learns_from]())
     slack = ties.slack(observed.values, observed.epsilon)
     if np.ndim(scale.centre):
         # A mirror image, or another analysis, ties only up to the rounding of the centre.

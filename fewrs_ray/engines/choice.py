@@ -1,7 +1,10 @@
 """Which engine a job runs on."""
 
 from dataclasses import dataclass
+from functools import partial
+from typing import Annotated
 
+from fewrs_ray.core.declarations import Option
 from fewrs_ray.core.errors import InputError, require_choice, require_size, require_whole
 from fewrs_ray.core.protocols import Tick
 from fewrs_ray.engines import launcher
@@ -10,21 +13,28 @@ from fewrs_ray.engines.machine import usable_cpus
 from fewrs_ray.engines.threads import ThreadEngine
 
 ENGINES = ("threads", "ray")
+_placing = partial(Option, heading="Where to run")
 
 
 @dataclass(frozen=True, kw_only=True)
 class Placement:
     """Where a job runs. None of this changes its result."""
 
-    engine: str | None = None
-    address: str | None = None
-    workers: int | None = None
-    memory: int | str | None = None
-    """What all tasks on this machine may hold at once."""
-    task_memory: int | str | None = None
-    """What one task needs, in place of the estimate."""
-    name: str = "fewrs"
-    """Opens the name of each task on Ray's dashboard."""
+    engine: Annotated[
+        str | None, _placing("What runs the tasks.", choices=ENGINES, left_out="threads")
+    ] = None
+    address: Annotated[str | None, _placing("Run on this Ray cluster.", "RAY_ADDRESS")] = None
+    workers: Annotated[
+        int | None, _placing("The most tasks at once.", "N", left_out="all cores")
+    ] = None
+    memory: Annotated[
+        int | str | None,
+        _placing("What all tasks may hold at once, such as 8GB.", "SIZE", left_out="what is free"),
+    ] = None
+    task_memory: Annotated[
+        int | str | None,
+        _placing("What one task needs, such as 4GB, in place of the estimate.", "SIZE"),
+    ] = None
 
     def __post_init__(self) -> None:
         if self.engine is not None:
@@ -40,7 +50,8 @@ class Placement:
         size = getattr(self, option)
         return None if size is None else require_size(option, size)
 
-    def open(self, tick: Tick, *, thread_safe: bool) -> Engine:
+    def open(self, tick: Tick, *, thread_safe: bool, name: str = "fewrs") -> Engine:
+        """`name` opens that of each task on Ray's dashboard."""
         running = launcher.ray_is_running()
         if (self.engine or ("ray" if self.address or running else "threads")) == "threads":
             workers = self.workers or (usable_cpus() if thread_safe else 1)
@@ -53,4 +64,4 @@ class Placement:
             launcher.start_without_address(self.bytes_of("memory"))
         from fewrs_ray.engines.ray_engine import RayEngine
 
-        return RayEngine(self.name, self.workers)
+        return RayEngine(name, self.workers)

@@ -2,17 +2,59 @@
 
 import dataclasses
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from fewrs_ray.core.errors import InputError, require_choice, require_number, require_whole
 
-METHODS = ("fewrs", "wy")
 MOST_RESAMPLES = 10_000_000
-_WESTFALL_YOUNG_RESAMPLES = 10_000
+
+
+class Method(NamedTuple):
+    title: str
+    citation: str
+    fewest: Callable[[float], int]
+    """The resamples that it needs at an alpha."""
+    rank: Callable[[int, float], int]
+    """Of the threshold, for so many resamples at an alpha."""
+    usual: int = 0
+    """What it draws when left to itself, if more than the fewest."""
+    rarely_too_low: bool = False
+    """Whether its threshold is below the ideal one in at most a share alpha of runs."""
+
+
+def _fewest_for_fewrs(alpha: float) -> int:
+    return max(1, math.ceil(min(math.log(alpha) / math.log1p(-alpha), MOST_RESAMPLES + 1)))
+
+
+def _rank_for_fewrs(m: int, alpha: float) -> int:
+    return 1 if m == _fewest_for_fewrs(alpha) else max(1, int(_largest_rank(m, alpha, alpha)))
+
+
+def _as_typed(alpha: float) -> Fraction:
+    return Fraction(repr(alpha))
+
+
+METHODS = {
+    "fewrs": Method(
+        "FewRS",
+        "few-shot resampling (FewRS; Pellegrina and Vandin, KDD 2026)",
+        _fewest_for_fewrs,
+        _rank_for_fewrs,
+        rarely_too_low=True,
+    ),
+    "wy": Method(
+        "Westfall-Young",
+        "the Westfall-Young procedure (Westfall and Young, 1993)",
+        lambda alpha: math.ceil(1 / _as_typed(alpha) - 1),
+        lambda m, alpha: math.floor(_as_typed(alpha) * (m + 1)),
+        usual=10_000,
+    ),
+}
 
 
 @dataclass(frozen=True)
@@ -58,35 +100,27 @@ def plan(
         if method != "fewrs" or n_resamples is not None:
             raise InputError(
                 "A power factor sets the number of resamples for FewRS. "
-                "Give it without --resamples and without --method wy."
+                "Give it without --resamples and without --method."
             )
         factor = require_number("The power factor", power_factor, 1, math.inf)
         return Plan(method, alpha, *_meeting_power_target(alpha, factor))
 
-    typed_alpha = Fraction(repr(alpha))
-    least = _fewest_for_fewrs(alpha) if method == "fewrs" else math.ceil(1 / typed_alpha - 1)
+    rule = METHODS[method]
+    least = rule.fewest(alpha)
     if least > MOST_RESAMPLES:
         raise InputError(
             f"Alpha {alpha:g} needs more than {MOST_RESAMPLES:,} resamples. Choose a larger one."
         )
     if n_resamples is None:
-        n_resamples = least if method == "fewrs" else max(least, _WESTFALL_YOUNG_RESAMPLES)
+        n_resamples = max(least, rule.usual)
     n_resamples = require_whole("The number of resamples", n_resamples, 0, MOST_RESAMPLES)
     if n_resamples < least:
         raise InputError(
             f"{n_resamples:,} resamples are too few: at alpha {alpha:g}, "
-            f"{'FewRS' if method == 'fewrs' else 'Westfall-Young'} needs at least {least}. "
+            f"{rule.title} needs at least {least}. "
             "Ask for that many, or choose a larger alpha."
         )
-    if method == "wy":
-        rank = math.floor(typed_alpha * (n_resamples + 1))
-    else:
-        rank = 1 if n_resamples == least else max(1, int(_largest_rank(n_resamples, alpha, alpha)))
-    return Plan(method, alpha, n_resamples, rank)
-
-
-def _fewest_for_fewrs(alpha: float) -> int:
-    return max(1, math.ceil(min(math.log(alpha) / math.log1p(-alpha), MOST_RESAMPLES + 1)))
+    return Plan(method, alpha, n_resamples, rule.rank(n_resamples, alpha))
 
 
 def _largest_rank(n_resamples: Any, alpha: float, risk: float) -> Any:

@@ -6,11 +6,6 @@ from fewrs_ray.report.formats import inert, number, p_value
 from fewrs_ray.report.reading import Reading
 from fewrs_ray.report.wording import error_bound, measure
 
-_OVERLAPS = {
-    "subgroup": "Subgroups overlap, so one effect can show in many of them.",
-    "itemset": "An itemset can stand out only because a part of it does.",
-}
-
 
 def conclusion(reading: Reading) -> str:
     if reading.significant:
@@ -42,8 +37,8 @@ def _finding(reading: Reading) -> str:
 
 
 def _caveats(reading: Reading) -> Iterator[str]:
-    if len(reading.significant) > 1 and reading.noun in _OVERLAPS:
-        yield _OVERLAPS[reading.noun]
+    if len(reading.significant) > 1 and reading.words.caveat:
+        yield reading.words.caveat
     lack = reading.provenance["descriptions"].get("simple")
     if lack and reading.spec["null"].get("simple") is False:
         yield (

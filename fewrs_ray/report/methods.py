@@ -3,15 +3,12 @@
 from collections.abc import Iterator
 
 from fewrs_ray.core.errors import counted
-from fewrs_ray.inference.scores import TAU
+from fewrs_ray.inference.plans import METHODS
+from fewrs_ray.inference.scores import NORMALISATIONS
 from fewrs_ray.report import wording
 from fewrs_ray.report.formats import inert, p_value
 from fewrs_ray.report.reading import Reading
 
-_PROCEDURES = {
-    "fewrs": "few-shot resampling (FewRS; Pellegrina and Vandin, KDD 2026)",
-    "wy": "the Westfall-Young procedure (Westfall and Young, 1993)",
-}
 _SIDES = {"greater": "one-sided, for high values", "less": "one-sided, for low values"}
 
 
@@ -32,11 +29,11 @@ def _design(reading: Reading) -> Iterator[str]:
         f"({_SIDES.get(result['alternative'], 'two-sided')}). The null model "
         f"({inert(reading.spec['null']['name'])}) keeps {wording.null_keeps(reading)}."
     )
-    if reading.noun == "subgroup":
-        yield f"Quality was defined as {wording.QUALITY}."
+    if definition := reading.words.definition:
+        yield f"{wording.value_name(reading).capitalize()} was defined as {definition}."
     yield (
         f"We controlled the family-wise error rate at {result['alpha']:g} with "
-        f"{_PROCEDURES[result['method']]}, using {counted(result['n_resamples'], 'resample')}."
+        f"{METHODS[result['method']].citation}, using {counted(result['n_resamples'], 'resample')}."
     )
 
 
@@ -67,8 +64,8 @@ def _sampling(reading: Reading) -> str:
 def _decision(reading: Reading) -> Iterator[str]:
     result = reading.result
     if not reading.on_observed_scale:
-        padding = "" if result["normalisation"] == "none" else f", with {TAU} added to the spread"
-        yield f"The score was defined as {wording.score_definition(reading)}{padding}."
+        detail = NORMALISATIONS[result["normalisation"]].detail
+        yield f"The score was defined as {wording.score_definition(reading)}{detail}."
     extreme = "lowest" if reading.low_is_surprising else "highest"
     source = f"{wording.ranked(result['rank'], extreme)} {wording.measure(reading)}"
     if reading.single:

@@ -2,21 +2,21 @@
 
 import math
 from collections.abc import Mapping
+from contextlib import suppress
 from functools import cached_property
-from typing import Any
+from typing import Any, cast
 
+from fewrs_ray import catalogue
+from fewrs_ray.core.declarations import Wording
+from fewrs_ray.core.errors import InputError
+from fewrs_ray.core.protocols import Statistic
+from fewrs_ray.custom import CUSTOM
 from fewrs_ray.report import formats
 
 Analysis = Mapping[str, Any]
 
 _BEST_FEW = 5
 _SIDES = {"greater": ["above"], "less": ["below"], "two-sided": ["below", "above"]}
-_NOUNS = {
-    "subgroups": "subgroup",
-    "each_itemset": "itemset",
-    "homophily": "node",
-    "itemsets": "size",
-}
 
 
 class Reading:
@@ -30,7 +30,14 @@ class Reading:
         self.significant = [analysis for analysis in self.analyses if analysis["significant"]]
         self.searched: bool = self.provenance["searched"]
         self.single = len(self.analyses) == 1 and not self.searched
-        self.noun = _NOUNS.get(self.spec["statistic"]["name"], "analysis")
+        self.statistic = _statistic(self.spec["statistic"])
+        self.words = (
+            self.statistic.worded(self.provenance["descriptions"]) if self.statistic else Wording()
+        )
+        self.noun = self.words.noun
+        self.nouns = self.words.nouns or (
+            "analyses" if self.noun == "analysis" else f"{self.noun}s"
+        )
 
         sign = -1 if result["alternative"] == "less" else 1
         self.on_observed_scale = (
@@ -55,10 +62,6 @@ class Reading:
 
     def shown(self, score: float) -> float:
         return 0.0 - score if self.low_is_surprising else score
-
-    @property
-    def nouns(self) -> str:
-        return "analyses" if self.noun == "analysis" else f"{self.noun}s"
 
     def count(self, number: int) -> str:
         return f"{number:,} {self.noun if number == 1 else self.nouns}"
@@ -101,3 +104,11 @@ class Reading:
         if len(self.analyses) <= limit:
             return self.analyses
         return sorted(self.analyses, key=lambda analysis: -analysis["score"])[:limit]
+
+
+def _statistic(description: Mapping[str, Any]) -> Statistic | None:
+    """None for a user's function, or a plug-in that is not installed where the report is made."""
+    with suppress(InputError):
+        if description["name"] != CUSTOM:
+            return cast(Statistic, catalogue.build("statistic", description))
+    return None

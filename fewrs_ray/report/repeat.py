@@ -1,26 +1,16 @@
 """The command, or the Python call, that repeats a run."""
 
-import dataclasses
 import shlex
-from collections.abc import Mapping
-from contextlib import suppress
+from collections.abc import Iterator, Mapping
 from typing import Any, TypedDict
 
 from fewrs_ray import catalogue
-from fewrs_ray.core.errors import InputError
-from fewrs_ray.core.spelling import as_flags
+from fewrs_ray.core.declarations import Option, options_of
+from fewrs_ray.core.spelling import flag_of
 from fewrs_ray.custom import CUSTOM
 from fewrs_ray.options import Options
 from fewrs_ray.report.formats import inert
 from fewrs_ray.report.reading import Reading
-
-_ROLES = ("null", "statistic")
-_COMMANDS = {
-    "homophily": "fewrs graph",
-    "itemsets": "fewrs itemsets",
-    "each_itemset": "fewrs itemsets --each",
-    "subgroups": "fewrs subgroups",
-}
 
 
 class Source(TypedDict):
@@ -39,24 +29,39 @@ def repeating_command(reading: Reading, source: Source | None = None) -> str:
 
 def _in_a_shell(reading: Reading, source: Source) -> str | None:
     """None for what flags cannot say."""
-    spec = reading.spec
-    null, statistic = (_built_in(role, spec[role]) for role in _ROLES)
-    options = _changed(Options, spec)
-    has_moments_by_name = any(isinstance(value, dict) for value in options.values())
+    spec, kind, statistic = reading.spec, reading.provenance["kind"], reading.statistic
+    null = catalogue.find("null", spec["null"]["name"])
     lacks_colours = reading.result["data"].get("colours") == 1
-    if not null or not statistic or has_moments_by_name or lacks_colours:
+    if not null or not statistic or (statistic.wants and lacks_colours):
         return None
-    for name, value in options.items():
-        options[name] = ",".join(map(str, value)) if isinstance(value, list) else value
     file, *labels = (f"./{name}" if name.startswith("-") else name for name in source["files"])
-    given = {"labels": labels, **source["options"], "null": spec["null"]["name"]}
-    given |= _changed(null, spec["null"]) | _changed(statistic, spec["statistic"]) | options
-    words = [file]
-    for name, value in given.items():
-        for item in value if isinstance(value, list) else [value]:
-            words += as_flags(name, item)
-    command = f"{_COMMANDS[spec['statistic']['name']]} {shlex.join(words)}"
+    words = [file, *_flags({"labels": labels} | source["options"], catalogue.reader(kind))]
+    words += [] if statistic.command else ["--statistic", statistic.name]
+    words += ["--null", null.name]
+    for owner, given in (
+        (null, spec["null"]),
+        (type(statistic), spec["statistic"]),
+        (Options, spec),
+    ):
+        changed = _changed(owner, given)
+        if any(isinstance(value, dict) for value in changed.values()):
+            return None
+        words += _flags(changed, owner)
+    command = f"fewrs {statistic.command or catalogue.KINDS[kind].command} {shlex.join(words)}"
     return command if command == inert(command) else None
+
+
+def _flags(given: Mapping[str, Any], owner: Any) -> Iterator[str]:
+    for name, value in given.items():
+        flag, option = flag_of(name), options_of(owner).get(name, Option())
+        if isinstance(value, bool):
+            if value or option.default is not False:
+                yield flag if value else f"--no-{flag[2:]}"
+        elif isinstance(value, list) and option.types[0] is float:
+            yield from (flag, ",".join(map(str, value)))
+        else:
+            for item in value if isinstance(value, list) else [value]:
+                yield from (flag, str(item))
 
 
 def _in_python(reading: Reading, source: Source | None) -> str:
@@ -65,7 +70,7 @@ def _in_python(reading: Reading, source: Source | None) -> str:
     if source:
         how = [*map(repr, source["files"]), *_keywords(source["options"])]
         data = f"data = fr.read_{kind}({', '.join(how)})"
-    arguments = ["data", *(f"{role}={_component(role, spec)}" for role in _ROLES)]
+    arguments = ["data", *(f"{role}={_component(role, spec)}" for role in catalogue.ROLES)]
     arguments += _keywords(_changed(Options, spec))
     call = ["result = fr.run(", *(f"    {argument}," for argument in arguments), ")"]
     return "\n".join(map(inert, ["import fewrs_ray as fr", "", data, *call]))
@@ -77,26 +82,15 @@ def _component(role: str, spec: Mapping[str, Any]) -> str:
         name = description.get("function") or description["step"]
         name = name if name.isidentifier() else f"your_{role}"
         return f"fr.MarkovChain({name}, steps={spec['sweeps']})" if "step" in description else name
-    if component := _built_in(role, description):
+    if component := catalogue.built_in(role).get(description["name"]):
         return f"fr.{component.__name__}({', '.join(_keywords(_changed(component, description)))})"
     return repr(description)
 
 
-def _built_in(role: str, description: Mapping[str, Any]) -> type | None:
-    with suppress(InputError):  # A plug-in need not be installed where the report is made.
-        component = type(catalogue.build(role, description))
-        if component.__module__.startswith("fewrs_ray."):
-            return component
-    return None
-
-
-def _changed(options: Any, given: Mapping[str, Any]) -> dict[str, Any]:
-    """The fields of a dataclass that were given a value other than their default."""
-    return {
-        field.name: given[field.name]
-        for field in dataclasses.fields(options)
-        if given.get(field.name, field.default) != field.default
-    }
+def _changed(owner: Any, given: Mapping[str, Any]) -> dict[str, Any]:
+    """The options that were given a value other than their default."""
+    declared = options_of(owner).items()
+    return {name: given[name] for name, o in declared if given.get(name, o.default) != o.default}
 
 
 def _keywords(options: Mapping[str, Any]) -> list[str]:

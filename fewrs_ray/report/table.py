@@ -7,8 +7,6 @@ from fewrs_ray.report import formats
 from fewrs_ray.report.reading import Analysis, Reading
 
 _COMMON = ("name", "observed", "score", "null_mean", "null_std", "p_adjusted", "significant")
-_OBSERVED_TITLES = {"subgroup": "quality", "itemset": "support"}
-_RATES = ("rate", "overall_rate")
 _LONGEST_NAME = 300
 _LONGEST_DETAIL = 40
 
@@ -39,8 +37,10 @@ def tabulate(reading: Reading, limit: int) -> AnalysisTable | None:
     names = [formats.inert(row["name"], _LONGEST_NAME) for row in rows]
     columns = [Column(reading.noun, names, False)]
     details = [key for key in rows[0] if key not in _COMMON]
-    columns += [_detail(key, [row[key] for row in rows]) for key in details]
-    columns.append(numbers(_OBSERVED_TITLES.get(reading.noun, "observed"), "observed"))
+    columns += [
+        _detail(key, [row[key] for row in rows], key in reading.words.shares) for key in details
+    ]
+    columns.append(numbers(reading.words.value or "observed", "observed"))
     if not reading.searched:
         columns += [numbers("null mean", "null_mean"), numbers("null sd", "null_std", 3)]
     if not reading.on_observed_scale:
@@ -54,11 +54,11 @@ def tabulate(reading: Reading, limit: int) -> AnalysisTable | None:
     return AnalysisTable(columns, significant, _caption(reading, rows))
 
 
-def _detail(key: str, values: list[Any]) -> Column:
+def _detail(key: str, values: list[Any], is_share: bool) -> Column:
     title = formats.inert(key).replace("_", " ")
     if any(isinstance(value, bool) or not isinstance(value, int | float) for value in values):
         return Column(title, [formats.inert(value, _LONGEST_DETAIL) for value in values], False)
-    if key in _RATES:
+    if is_share:
         cells = formats.aligned_numbers([100 * value for value in values], 3)
         return Column(title, [f"{cell}%" for cell in cells], True)
     return Column(title, formats.aligned_numbers(values), True)

@@ -6,6 +6,7 @@ from typing import Any
 
 from fewrs_ray.core.errors import counted, in_bytes
 from fewrs_ray.core.spelling import Spelling
+from fewrs_ray.inference.plans import METHODS
 from fewrs_ray.report import conclusions, wording
 from fewrs_ray.report.formats import columns_taken, duration, inert
 from fewrs_ray.report.reading import Reading
@@ -35,7 +36,7 @@ def report_text(result: Mapping[str, Any], *, with_warnings: bool, spell: Spelli
 
 def plan_text(plan: Mapping[str, Any]) -> str:
     method, alpha, rank, total = (plan[key] for key in ("method", "alpha", "rank", "n_resamples"))
-    opening = f"{wording.METHODS[method]} at alpha {alpha:g} draws {counted(total, 'resample')}."
+    opening = f"{METHODS[method].title} at alpha {alpha:g} draws {counted(total, 'resample')}."
     rule = (
         f"{rank:,}: each resample gives its highest score, and the threshold is "
         f"{wording.ranked(rank, 'highest')} of those. Only a score above it is significant."

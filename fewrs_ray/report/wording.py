@@ -4,21 +4,17 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from fewrs_ray.core.errors import counted
+from fewrs_ray.inference.plans import METHODS
+from fewrs_ray.inference.scores import NORMALISATIONS
 from fewrs_ray.report.formats import digits_to_tell_apart, inert, number, ordinal, p_value, percent
 from fewrs_ray.report.reading import Reading
 
 Fact = tuple[str, str]
 """A label and a phrase."""
 
-METHODS = {"fewrs": "FewRS", "wy": "Westfall-Young"}
-QUALITY = "a subgroup's share of the rows, times its rate minus the overall rate"
 _OF_BASKETS = {"rows": "transaction", "ones": "item occurrence"}
-_DIRECTIONS = {"greater": "higher", "less": "lower", "two-sided": "more extreme"}
-_UNITS = {
-    "standard": "standard deviations",
-    "known": "known standard deviations",
-    "range": "ranges of the holdout",
-}
+_LABELS = {"target": "Positive", "directed": "Direction"}
+_NOT_FACTS = ("null", "statistic", "simple")
 
 
 def headline(reading: Reading) -> str:
@@ -27,10 +23,14 @@ def headline(reading: Reading) -> str:
 
 
 def verdict(reading: Reading) -> str:
-    found, family = len(reading.significant), reading.count(len(reading.analyses))
+    found, family, words = (
+        len(reading.significant),
+        reading.count(len(reading.analyses)),
+        reading.words,
+    )
+    direction = _direction(reading)
     if reading.single:
         subject = f"{inert(reading.best['name'], 60)} = {reading.number(reading.best['observed'])}"
-        direction = _DIRECTIONS[reading.result["alternative"]]
         claim = f"is {direction}" if found else f"is not clearly {direction}"
         return f"{headline(reading)}: {subject} {claim} than the null model gives."
     if reading.searched:
@@ -38,16 +38,16 @@ def verdict(reading: Reading) -> str:
         subject = least + reading.count(found) if found else f"no {reading.noun}"
     else:
         subject = f"{found:,} of {family}" if found else f"none of the {family}"
-    if reading.noun == "subgroup":
-        outcome = reading.provenance["descriptions"]["target"]
-        verb, direction = "have" if found > 1 else "has", _DIRECTIONS[reading.result["alternative"]]
-        rate = f"a {'' if found else 'clearly '}{direction} rate of {inert(outcome, 60)}"
-        return f"{headline(reading)}: {subject} {verb} {rate} than the null model gives."
-    if reading.noun == "itemset":
-        verb = "occur" if found > 1 else "occurs" if found else "occurs clearly"
-        return f"{headline(reading)}: {subject} {verb} more often than the null model gives."
-    claim = "lie" if found > 1 else "lies" if found else "lies clearly"
-    return f"{headline(reading)}: {subject} {claim} beyond what the null model gives."
+    described = {key: inert(text, 60) for key, text in reading.provenance["descriptions"].items()}
+    claim = words.claim.format_map(
+        described | {"clearly": "" if found else "clearly ", "direction": direction}
+    )
+    return f"{headline(reading)}: {subject} {words.verbs[found > 1]} {claim}."
+
+
+def _direction(reading: Reading) -> str:
+    sides = dict(zip(("greater", "less"), reading.words.directions, strict=True))
+    return sides.get(reading.result["alternative"], "more extreme")
 
 
 def setting(reading: Reading) -> Iterator[Fact]:
@@ -55,20 +55,20 @@ def setting(reading: Reading) -> Iterator[Fact]:
     if data := what_was_read(reading.result["data"]):
         yield "Data", data
     descriptions = reading.provenance["descriptions"]
-    if "colours" in descriptions:
-        yield "Colours", f"the nodes' labels: {inert(descriptions['colours'])}"
-    if "target" in descriptions:
-        yield "Positive", inert(descriptions["target"])
+    for key, text in descriptions.items():
+        if key not in _NOT_FACTS:
+            opening = "the nodes' labels: " if key == "colours" else ""
+            yield _LABELS.get(key, inert(key).capitalize()), opening + inert(text)
     yield "Statistic", inert(descriptions["statistic"])
-    if reading.noun == "subgroup":
-        yield "Quality", QUALITY
+    if reading.words.definition:
+        yield value_name(reading).capitalize(), reading.words.definition
     yield "Null model", f"{inert(reading.spec['null']['name'])}, which keeps {null_keeps(reading)}"
 
 
 def what_was_read(summary: Mapping[str, int]) -> str:
     own = _OF_BASKETS if "ones" in summary else {}
     nouns = (own.get(name) or inert(name).removesuffix("s") for name in summary)
-    return ", ".join(map(counted, summary.values(), nouns))
+    return ", ".join(map(counted, summary.values(), nouns)).replace("stratas", "strata")
 
 
 def null_keeps(reading: Reading) -> str:
@@ -119,9 +119,11 @@ def evidence(reading: Reading) -> Iterator[Fact]:
 
 def measure(reading: Reading) -> str:
     """The name of the scale on which the threshold is shown."""
-    if not reading.on_observed_scale:
-        return "score"
-    return "quality" if reading.noun == "subgroup" else "value"
+    return value_name(reading) if reading.on_observed_scale else "score"
+
+
+def value_name(reading: Reading) -> str:
+    return reading.words.value or "value"
 
 
 def beyond_cutoffs(reading: Reading) -> str:
@@ -138,19 +140,17 @@ def best_measure(reading: Reading) -> str:
 
 def score_meaning(reading: Reading) -> str:
     alternative = reading.result["alternative"]
-    if unit := _UNITS.get(reading.result["normalisation"]):
+    if unit := NORMALISATIONS[reading.result["normalisation"]].unit:
         side = {"greater": "above", "less": "below", "two-sided": "away from"}[alternative]
         return f"{unit} {side} the null mean"
     if alternative == "two-sided":
-        return f"the {'quality' if reading.noun == 'subgroup' else 'value'} without its sign"
-    if reading.noun == "itemset":
-        return "how far the support lies above its expected value"
-    return "how surprising the value is; larger is more so"
+        return f"the {value_name(reading)} without its sign"
+    return reading.words.score or "how surprising the value is; larger is more so"
 
 
 def score_definition(reading: Reading) -> str:
-    if reading.noun == "itemset":
-        return f"{score_meaning(reading)}, scaled so that itemsets of all sizes compare"
+    if reading.words.scaling:
+        return f"{score_meaning(reading)}, {reading.words.scaling}"
     holdout = reading.result["holdout"]
     source = f", as estimated from {holdout:,} further resamples" if holdout else ""
     return score_meaning(reading) + source
@@ -158,7 +158,7 @@ def score_definition(reading: Reading) -> str:
 
 def procedure(reading: Reading) -> Iterator[Fact]:
     result = reading.result
-    parts = [METHODS[result["method"]], counted(result["n_resamples"], "resample")]
+    parts = [METHODS[result["method"]].title, counted(result["n_resamples"], "resample")]
     if result["stopped_early"]:
         parts[1] = f"stopped after {len(reading.maxima):,} of {parts[1]}"
     if reading.spec["step_down"]:
@@ -187,7 +187,7 @@ def power_bound(plan: Mapping[str, Any]) -> str:
 
 def guarantee(method: str, alpha: float, rank: int, n_resamples: int) -> str:
     sentence = f"The chance of any false discovery is {error_bound(rank, n_resamples)}."
-    if method != "fewrs":
+    if not METHODS[method].rarely_too_low:
         return sentence
     return (
         f"{sentence} In at least {percent(1 - alpha)} of runs, the threshold is no lower than the "

@@ -2,15 +2,22 @@
 
 import hashlib
 import pickle
+import re
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from fewrs_ray.core.errors import InputError
+from fewrs_ray.core.errors import InputError, listed
 from fewrs_ray.core.protocols import Dataset
 from fewrs_ray.store import files
+
+_OF_VERSION_1 = re.compile(
+    r"ends|colours|node_names|colour_names|offsets|items|item_names|names|target(_rule)?|column_\d+"
+)
+"""A reader of version 1 would drop any other array unseen, so a file with one is version 2.
+Readers of version 2 refuse the arrays that they do not know, so the next needs no new version."""
 
 
 def save_dataset(data: Dataset, path: Path) -> None:
@@ -21,7 +28,8 @@ def save_dataset(data: Dataset, path: Path) -> None:
         name: pa.LargeListArray.from_arrays([0, len(array)], array)
         for name, array in data.to_arrays().items()
     }
-    metadata = files.arrow_metadata("dataset", kind=data.kind, notes=data.notes)
+    lowered = {"format_version": 1} if all(map(_OF_VERSION_1.fullmatch, columns)) else {}
+    metadata = files.arrow_metadata("dataset", kind=data.kind, notes=data.notes, **lowered)
     files.write_table(path, pa.table(columns, metadata=metadata))
 
 
@@ -32,11 +40,17 @@ def load_dataset(
     table, header = files.read_table(path, "dataset", place)
     try:
         arrays = {name: table[name][0].values for name in table.column_names}
-        return type_of(header["kind"]).from_arrays(arrays, tuple(map(str, header["notes"])))
+        data = type_of(header["kind"]).from_arrays(arrays, tuple(map(str, header["notes"])))
     except (ValueError, LookupError, TypeError, AttributeError) as error:
         raise InputError(
             f"{place or path} does not hold a sound data set ({error}). Make it again."
         ) from error
+    if unread := sorted(arrays.keys() - data.to_arrays().keys()):
+        raise InputError(
+            f"{place or path} holds {listed(unread)}, which this fewrs-ray does not know. "
+            "Upgrade to open it."
+        )
+    return data
 
 
 def content_hash(data: Any) -> str | None:

@@ -14,7 +14,7 @@ import pyarrow as pa
 
 from fewrs_ray.core.errors import InputError
 from fewrs_ray.core.protocols import Observed, State
-from fewrs_ray.core.records import Record
+from fewrs_ray.core.records import Record, from_stored
 from fewrs_ray.store import files
 from fewrs_ray.store.ledger import Ledger, RunHeader
 from fewrs_ray.store.resamples import Appender, read_records
@@ -123,8 +123,8 @@ class RunFolder(Ledger):
 def _read_header(path: Path) -> RunHeader:
     try:
         content = files.check_stamp(json.loads(path.read_bytes()), "run", path)
-        return RunHeader(**{name: content[name] for name in RunHeader.__dataclass_fields__})
-    except (OSError, json.JSONDecodeError, UnicodeError, KeyError) as error:
+        return from_stored(RunHeader, content)
+    except (OSError, json.JSONDecodeError, UnicodeError, TypeError) as error:
         raise InputError(f"{path} is damaged. Run again with another --out.") from error
 
 

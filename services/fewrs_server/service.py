@@ -13,9 +13,11 @@ from pathlib import Path
 from typing import Any
 
 from fewrs_ray.core.protocols import Tick
+from fewrs_ray.core.records import DryRun
 from fewrs_ray.core.seeds import Role
 from fewrs_ray.driver.dry_run import estimate_needs
 from fewrs_ray.engines.choice import Placement
+from fewrs_ray.spec import is_second_look
 from fewrs_ray.store import files
 from fewrs_ray.store.folder import HEADER, HUB, OBSERVED, RESAMPLES, read_run
 from fewrs_server.core.database import Database
@@ -59,7 +61,7 @@ class Service:
         admitted, reused = self._admit(body)
         if self.is_ready:  # Otherwise the job waits, and the same check is its first step.
             admitted.require_a_node()
-        job_id, spec = secrets.token_hex(6), admitted.spec.to_dict()
+        job_id, spec = secrets.token_hex(6), admitted.prepared.spec.to_dict()
         try:
             if reused:
                 _copy_run(self.jobs.folder(reused.id), self.jobs.folder(job_id))
@@ -67,6 +69,7 @@ class Service:
                 if earlier := self._repeat_or_room(key, fingerprint):
                     return earlier
                 self.datasets.touch(self.datasets.get(admitted.dataset.id).id)
+                self.runner.hand_over(job_id, admitted)
                 job = self.jobs.add(
                     id=job_id,
                     dataset=admitted.dataset.id,
@@ -76,22 +79,24 @@ class Service:
                     placement=admitted.placement,
                     small=admitted.is_small,
                     reuse=reused and reused.id,
-                    second_look=bool(reused and (reused.second_look or spec != reused.spec)),
+                    second_look=bool(
+                        reused and (reused.second_look or is_second_look(reused.spec, spec))
+                    ),
                     key=key,
                     fingerprint=fingerprint,
-                    total=admitted.spec.options.plan.n_resamples,
+                    total=admitted.prepared.spec.options.plan.n_resamples,
                 )
         finally:
             self.jobs.drop_folder_if_deleted(job_id)
         self.runner.wake()
         return job
 
-    def dry_run(self, body: Mapping[str, Any], tick: Tick) -> dict[str, Any]:
+    def dry_run(self, body: Mapping[str, Any], tick: Tick) -> DryRun:
         admitted, _ = self._admit(body)
         if not self.is_ready:
             raise unavailable()
-        placement = Placement(engine="ray", name="dry run", **admitted.placement)
-        return estimate_needs(admitted.data, admitted.spec, placement, tick)
+        placement = Placement(engine="ray", **admitted.placement)
+        return estimate_needs(admitted.prepared, placement, tick)
 
     def cancel(self, job_id: str) -> Job:
         """A finished job stays as it is."""

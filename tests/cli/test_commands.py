@@ -1,4 +1,3 @@
-import dataclasses
 import inspect
 import os
 import pty
@@ -9,26 +8,21 @@ from contextlib import suppress
 import pytest
 
 import fewrs_ray as fr
-from fewrs_ray.cli import options, reading
-from fewrs_ray.options import Options
 from tests.cli.command import BASKETS, CUSTOMERS, EXAMPLES, FEWRS, KARATE, as_json, fewrs
 
 CHURN = [*CUSTOMERS, "--target", "churned", "--positive", "yes"]
 
 
-def flags_of(*groups):
-    return {field.name for group in groups for field in dataclasses.fields(group)}
-
-
-def test_every_option_of_the_library_has_a_flag():
-    assert flags_of(options.Planning, options.Deciding, options.Drawing) == flags_of(Options)
-    for reader, group in [
-        (fr.read_graph, reading.GraphReading),
-        (fr.read_transactions, reading.TransactionReading),
-        (fr.read_table, reading.TableReading),
-    ]:
-        taken = set(inspect.signature(reader).parameters) - {"source"}
-        assert flags_of(group, reading.TextReading) == taken
+@pytest.mark.parametrize(
+    ("command", "reader"),
+    [("graph", fr.read_graph), ("itemsets", fr.read_transactions), ("subgroups", fr.read_table)],
+)
+def test_every_option_of_the_library_has_a_flag(command, reader):
+    shown = fewrs(command, "--help").stdout
+    taken = {*inspect.signature(reader).parameters, *inspect.signature(fr.run).parameters}
+    for name in taken - {"source", "data", "progress"}:
+        assert f"\n  --{name.removeprefix('n_').replace('_', '-')} " in shown
+    assert "\nHow to decide:\n" in shown
 
 
 def test_json_is_the_librarys_result():
@@ -127,6 +121,7 @@ def test_inspect_keeps_escape_codes_inert(tmp_path):
         ([*KARATE[:2], KARATE[3], "--null", "cm"], "put --labels before it"),
         ([*CUSTOMERS, "--target", "has", "left"], "'left' is one argument too many"),
         (["inspect", BASKETS[1], "--kind", "graph", "--layout", "long"], "is for transactions"),
+        (["inspect", *KARATE[1:], "--target", "y"], "--target is for table data, not graph"),
         (["graph", "absent.txt", "--null", "cm"], "absent.txt"),
         (["graph", "short.txt", *KARATE[2:], "--null", "cm"], "short.txt, line 3"),
         (["graph", "stranger.txt", *KARATE[2:], "--null", "cm"], "--drop-unlabelled"),

@@ -1,17 +1,12 @@
 """`fewrs inspect` with the readers' options."""
 
-import dataclasses
-import inspect
 import subprocess
 import sys
 
 import pytest
 
-from fewrs_ray import catalogue
-from fewrs_ray.cli import reading
 from fewrs_ray.inspection import inspect_data, inspect_file
 from fewrs_ray.report.inspection import reading_text
-from tests.refusals import refused
 
 
 def test_a_graph_is_shown_as_its_labels_settle_it(saved):
@@ -65,27 +60,3 @@ def test_a_table_on_the_command_line(saved):
     shown = subprocess.check_output([*command, path, *options], text=True)
     for part in ("y = a or b", "pay (numbers)", "day (dates)", "'NA', in column 'pay'"):
         assert part in shown
-
-
-def test_options_of_two_kinds_are_refused():
-    given = reading.AnyReading(
-        reading.GraphReading(labels="l"),
-        reading.TransactionReading(),
-        reading.TableReading(target="y"),
-        reading.TextReading(),
-    )
-    with refused("--target is for table data, not graph data"):
-        given.options_for(given.likely_kind())
-
-
-@pytest.mark.parametrize(
-    ("kind", "group"),
-    [
-        ("graph", reading.GraphReading),
-        ("transactions", reading.TransactionReading),
-        ("table", reading.TableReading),
-    ],
-)
-def test_every_option_of_a_reader_has_a_flag(kind, group):
-    flags = {f.name for part in (group, reading.TextReading) for f in dataclasses.fields(part)}
-    assert flags == inspect.signature(catalogue.reader(kind)).parameters.keys() - {"source"}

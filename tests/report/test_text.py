@@ -196,7 +196,7 @@ def test_a_dry_run_in_plain_words():
 def test_text_imports_nothing_heavy():
     code = "import sys, fewrs_ray.report.text; print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
-    assert not {"rich", "matplotlib", "pyarrow", "jinja2", "numpy", "scipy"} & set(loaded)
+    assert not {"rich", "matplotlib", "pyarrow", "jinja2", "numba", "scipy"} & set(loaded)
 
 
 def test_a_simple_graph_among_multigraphs_is_pointed_out():

@@ -33,7 +33,7 @@ def run(setting: Setting) -> Findings:
         result, _ = setting.test(label, load(name), alpha=alpha, normalisation="range", **test)
         rows = dict(enumerate(result.analyses, 1))
         significant = [size for size, row in rows.items() if row["significant"]]
-        below = [size for size, row in rows.items() if row["observed"] < row["null_mean"]]
+        below = [size for size, row in rows.items() if row["observed"] < (row["null_mean"] or 0)]
         table.add(label, *(", ".join(map(str, sizes)) or "none" for sizes in (significant, below)))
         # Every null here keeps the supports, and so the number of frequent items.
         checks.append(marks.holds(f"{label}: size 1 is a tie", rows[1]["score"] == 0))

@@ -5,6 +5,7 @@ sign, their standard deviation over the runs. They are held against 200 further 
 """
 
 import math
+from collections.abc import Mapping
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
@@ -52,7 +53,7 @@ def _one_run(setting: Setting, case: str, graph: fr.Graph, test: dict[str, Any])
     return np.array(outcomes)
 
 
-def _agrees(label: str, mean: float, count: int, truth: dict[str, Any]) -> marks.Check:
+def _agrees(label: str, mean: float, count: int, truth: Mapping[str, Any]) -> marks.Check:
     error = truth["null_std"] * math.sqrt(1 / count + 1 / _REFERENCE_RESAMPLES)
 
     def mark(risk: float) -> marks.Range:

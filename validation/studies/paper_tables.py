@@ -45,5 +45,5 @@ def run(setting: Setting) -> Findings:
         if row.long_run_mean:
             tolerance = row.tolerance * math.sqrt(59 / result.n_resamples)
             label = f"{row.label}: null mean"
-            checks.append(marks.near(label, ours["null_mean"], row.long_run_mean, tolerance))
+            checks.append(marks.near(label, ours["null_mean"] or 0, row.long_run_mean, tolerance))
     return Findings(checks, [table])

@@ -23,7 +23,7 @@ def run(setting: Setting) -> Findings:
             label, test = f"{name}, {null}", paper_test(name, null, top_nodes=_TOP)
             result, _ = setting.test(label, graph, step_down=True, **test)
             observed = {row["name"]: row["observed"] for row in result.analyses}
-            null_means[null] = float(np.mean([row["null_mean"] for row in result.analyses]))
+            null_means[null] = float(np.mean(result.to_arrow()["null_mean"].to_numpy()))
             single = sum(row["score"] > result.null_maxima.max() for row in result.analyses)
             mean = float(np.mean(list(observed.values())))
             table.add(label, mean, null_means[null], int(single), len(result.significant))

@@ -5,11 +5,10 @@ from functools import cache
 
 from starlette.requests import Request
 
-from fewrs_ray import catalogue
 from fewrs_ray.client.connection import USER_AGENT
 from fewrs_ray.core.spelling import TABLES, Mention, Spelling, respell
-from fewrs_ray.options import Options
-from fewrs_server.forms.fields import ROLES, label_of, options_of, reader_options
+from fewrs_ray.spec import declared_options
+from fewrs_server.forms.fields import label_of
 
 _OUT_OF_A_USERS_REACH = {
     re.compile(r"(?<=\. )[^.']* --out\b[^.']*\.$"): "Run it as a new test.",
@@ -56,7 +55,4 @@ def _as_form_field(mention: Mention) -> str:
 @cache
 def _keywords() -> frozenset[str]:
     """Those that the page labels otherwise, and that cannot be taken for plain words."""
-    components = [c for role in ROLES for c in catalogue.components(role).values()]
-    groups = [*map(reader_options, catalogue.KINDS), options_of(Options)]
-    groups += map(options_of, components)
-    return frozenset(name for group in groups for name in group if "_" in name)
+    return frozenset(name for name in declared_options() if "_" in name)

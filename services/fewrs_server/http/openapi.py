@@ -5,19 +5,16 @@ from typing import Any
 
 from fastapi import FastAPI, Response
 from fastapi.openapi.utils import get_openapi
+from pydantic import TypeAdapter
 
 from fewrs_ray import catalogue
+from fewrs_ray.catalogue import ROLES, takes_labels
+from fewrs_ray.core.declarations import Option, options_of
+from fewrs_ray.core.records import ProblemDocument
+from fewrs_ray.engines.choice import Placement
 from fewrs_ray.options import Options
 from fewrs_server.core.problems import MEDIA_TYPE
-from fewrs_server.forms.fields import (
-    ROLES,
-    Option,
-    options_of,
-    reader_options,
-    summary_of,
-    takes_labels,
-)
-from fewrs_server.http.views import ProblemView
+from fewrs_server.forms.fields import reader_options, schema_of, summary_of
 
 Schema = dict[str, Any]
 
@@ -38,12 +35,16 @@ def describe(app: FastAPI, *, needs_token: bool) -> Schema:
         for operation in operations.values():
             operation["responses"].pop("422", None)
             for status, about in (("4XX", "The request's fault"), ("5XX", "The service's fault")):
-                content = {MEDIA_TYPE: {"schema": _ref("ProblemView")}}
+                content = {MEDIA_TYPE: {"schema": _ref("ProblemDocument")}}
                 operation["responses"][status] = {"description": about, "content": content}
     schemas = document["components"]["schemas"]
     for unused in ("HTTPValidationError", "ValidationError"):
         schemas.pop(unused, None)
-    schemas |= {"ProblemView": ProblemView.model_json_schema(), "Job": _job(), "Upload": _upload()}
+    schemas |= {
+        "ProblemDocument": TypeAdapter(ProblemDocument).json_schema(),
+        "Job": _job(),
+        "Upload": _upload(),
+    }
     for role in ROLES:
         schemas |= _one_of(role.title(), _components(role))
     if needs_token:
@@ -62,15 +63,9 @@ def _job() -> Schema:
     job = _object("A test, with the options of `fewrs_ray.run`.", leading, options_of(Options))
     job["properties"] |= {
         "resamples": {"type": ["integer", "null"], "description": "The same as n_resamples."},
-        "workers": {"type": ["integer", "null"], "description": "The most tasks at once."},
-        "task_memory": {
-            "type": ["integer", "string", "null"],
-            "description": "What one task declares, such as 4GB, if more than the estimate.",
-        },
+        **{name: schema_of(options_of(Placement)[name]) for name in ("workers", "task_memory")},
     }
-    return job | {
-        "anyOf": [{"required": ["dataset", "null", "statistic"]}, {"required": ["reuse"]}]
-    }
+    return job | {"anyOf": [{"required": ["dataset", "statistic"]}, {"required": ["reuse"]}]}
 
 
 def _components(role: str) -> dict[str, Schema]:
@@ -100,8 +95,12 @@ def _upload() -> Schema:
         for name, option in reader_options(kind).items():
             takers = " or ".join(k for k in catalogue.KINDS if name in reader_options(k))
             use = f"{'Required for' if option.required else 'For'} {takers} data."
-            about = f"{option.schema.get('description', '')} {use}".strip()
-            fields[name] = option.schema | {"description": about}
+            schema = schema_of(option)
+            if "examples" in fields.get(name, ()):
+                schema["examples"] = list(
+                    dict.fromkeys(fields[name]["examples"] + schema["examples"])
+                )
+            fields[name] = schema | {"description": f"{schema['description']} {use}".strip()}
     return _object("A file, and how to read it.", fields, {})
 
 
@@ -109,7 +108,7 @@ def _object(about: str, leading: Schema, options: Mapping[str, Option], *require
     return {
         "type": "object",
         "description": about,
-        "properties": leading | {name: option.schema for name, option in options.items()},
+        "properties": leading | {name: schema_of(option) for name, option in options.items()},
         "required": [*required, *(name for name, option in options.items() if option.required)],
         "additionalProperties": False,
     }

@@ -14,7 +14,7 @@ from fewrs_server.core.logs import log
 from fewrs_server.core.problems import Problem
 from fewrs_server.core.settings import Settings
 from fewrs_server.forms.bodies import Form, Upload, read_form, shown_name
-from fewrs_server.forms.fields import parse_fields, reader_options, takes_labels
+from fewrs_server.forms.fields import parse_fields, reader_options
 from fewrs_server.service import Service
 from fewrs_server.uploads.datasets import StoredDataset
 from fewrs_server.uploads.ingest import Order, ingest
@@ -53,6 +53,8 @@ def _order(form: Form, settings: Settings, target: Path) -> Order:
         if extra := [*form.fields, *form.files]:
             raise InputError(f"This data set has been read already. Leave out {listed(extra)}.")
     else:
+        if kind is None and "layout" in form.fields:
+            kind = catalogue.kinds_taking({"layout": form.fields["layout"][0]})[0]
         if kind is None:
             raise InputError(f"Say what the file holds: kind is one of {listed(catalogue.KINDS)}.")
         require_choice("kind of data", kind, catalogue.KINDS)
@@ -76,7 +78,7 @@ def _sources(form: Form, kind: str, settings: Settings) -> list[Upload]:
     file = _source(form, "file", settings)
     if file is None:
         raise InputError("The form has no file. Choose one, or send it as -F file=@edges.tsv.")
-    labels = _source(form, "labels", settings) if takes_labels(kind) else None
+    labels = _source(form, "labels", settings) if catalogue.takes_labels(kind) else None
     if form.files:
         raise InputError(f"Data of kind {kind} takes no file as {listed(form.files)}.")
     return [file, labels] if labels else [file]

@@ -1,23 +1,16 @@
 """The JSON that the routes answer with."""
 
-from typing import Any, Self
+from typing import Any, Self, cast
 
 from pydantic import BaseModel, Field
 
+from fewrs_ray.core.records import JobStatus
 from fewrs_ray.core.spelling import Spelling
 from fewrs_server.core.logs import timestamp
-from fewrs_server.jobs.stored import Job, State
+from fewrs_server.jobs.stored import Job
 from fewrs_server.uploads.datasets import StoredDataset
 
 _NEXT = "The `cursor` of the next page, or null on the last."
-
-
-class ProblemView(BaseModel):
-    type: str
-    title: str
-    status: int = Field(description="4xx is the request's fault, and 5xx the service's.")
-    code: str = Field(description="Tells problems of one status apart.")
-    detail: str = Field(description="The cause and the remedy.")
 
 
 class DatasetView(BaseModel):
@@ -42,37 +35,17 @@ class DatasetPage(BaseModel):
     next: int | None = Field(description=_NEXT)
 
 
-class ProgressView(BaseModel):
-    done: int = Field(description="Resamples that are finished and stored.")
-    total: int
-    phase: str = Field(description="What the job is doing, or why it waits.")
-
-
-class JobView(BaseModel):
-    id: str
-    state: State
-    progress: ProgressView
-    dataset: str
-    spec: dict[str, Any] = Field(description="The test, with its seed and sweeps filled in.")
-    reuse: str | None = Field(description="The job whose resamples it began with.")
-    starts: int = Field(description="More than 1 if it was taken up again after a restart.")
-    created: str
-    started: str | None
-    finished: str | None
-    error: ProblemView | None
-
-    @classmethod
-    def of(cls, job: Job, spell: Spelling) -> Self:
-        content = dict(vars(job))
-        content["progress"] = ProgressView(done=job.done, total=job.total, phase=job.phase)
-        content["error"] = job.error and job.error | {"detail": spell(job.error["detail"])}
-        for name in ("created", "started", "finished"):
-            content[name] = content[name] and timestamp(content[name])
-        return cls(**content)
+def status_of(job: Job, spell: Spelling) -> JobStatus:
+    content = dict(vars(job))
+    content["progress"] = {"done": job.done, "total": job.total, "phase": job.phase}
+    content["error"] = job.error and job.error | {"detail": spell(job.error["detail"])}
+    for name in ("created", "started", "finished"):
+        content[name] = content[name] and timestamp(content[name])
+    return cast(JobStatus, {name: content[name] for name in JobStatus.__annotations__})
 
 
 class JobPage(BaseModel):
-    jobs: list[JobView]
+    jobs: list[JobStatus]
     next: int | None = Field(description=_NEXT)
 
 

@@ -5,15 +5,15 @@ from contextlib import closing
 from dataclasses import dataclass
 from typing import Any
 
+from fewrs_ray.catalogue import ROLES
 from fewrs_ray.core.errors import InputError, quoted, unknown
 from fewrs_ray.core.protocols import Dataset, no_tick
 from fewrs_ray.driver import redecide
-from fewrs_ray.driver.prepare import prepare
+from fewrs_ray.driver.prepare import Prepared, prepare
 from fewrs_ray.engines.base import rounded_request
 from fewrs_ray.engines.choice import Placement
 from fewrs_ray.options import Options
 from fewrs_ray.spec import JobSpec
-from fewrs_server.forms.fields import ROLES
 from fewrs_server.jobs.stored import Job
 from fewrs_server.uploads.datasets import StoredDataset
 
@@ -28,15 +28,13 @@ _MOST_WORK_OF_A_SMALL_JOB = 2e9
 @dataclass(frozen=True)
 class Admitted:
     dataset: StoredDataset
-    data: Dataset
-    spec: JobSpec
-    """With its seed and chain length fixed."""
+    prepared: Prepared
     placement: dict[str, Any]
     task_bytes: int
 
     @property
     def is_small(self) -> bool:
-        options = self.spec.options
+        options = self.prepared.spec.options
         work = self.dataset.bytes * (options.sweeps or 1) * options.plan.n_resamples
         return work <= _MOST_WORK_OF_A_SMALL_JOB
 
@@ -57,7 +55,7 @@ def checked_keys(body: Mapping[str, Any]) -> dict[str, Any]:
         if not isinstance(asked.get(key, ""), str):
             raise InputError(f"{key} must be an id, as text, not {quoted(asked[key])}.")
     if "reuse" not in asked:
-        for key in ("dataset", *ROLES):
+        for key in ("dataset", "statistic"):
             if key not in asked:
                 raise InputError(
                     f'The job lacks "{key}". Write {{"dataset": ID, "null": {{"name": "polaris"}}, '
@@ -75,8 +73,8 @@ def inherit(reused: Job, n_stored: int, changes: Mapping[str, Any]) -> dict[str,
 def require_same_resamples(reused: Job, admitted: Admitted) -> None:
     redecide.require_same_resamples(
         reused.spec | {"dataset": reused.dataset},
-        admitted.spec.to_dict() | {"dataset": admitted.dataset.id},
-        searched=admitted.spec.statistic.searched,
+        admitted.prepared.spec.to_dict() | {"dataset": admitted.dataset.id},
+        searched=admitted.prepared.spec.statistic.searched,
     )
 
 
@@ -95,10 +93,9 @@ def admit(
 ) -> Admitted:
     placement = {name: asked[name] for name in _PLACEMENT if asked.get(name) is not None}
     stated = Placement(**placement).bytes_of("task_memory") or 0
-    # The runner prepares again: a queued job must hold no memory, and must outlast a restart.
-    # It is a few passes over the data, where each resample makes many.
-    work, spec = prepare(data, spec)
+    prepared = prepare(data, spec)
+    needed = prepared.work.task_bytes
     # The nodes are shared, so a job may declare more than the estimate, but never less.
-    if stated < work.task_bytes:
+    if stated < needed:
         placement.pop("task_memory", None)
-    return Admitted(dataset, data, spec, placement, max(stated, work.task_bytes))
+    return Admitted(dataset, prepared, placement, max(stated, needed))

@@ -5,7 +5,6 @@ import sqlite3
 import threading
 import time
 from dataclasses import dataclass, field
-from typing import Any
 
 from fewrs_ray.core.errors import Cancelled, InputError
 from fewrs_ray.driver.execute import Progress
@@ -18,6 +17,7 @@ from fewrs_ray.store.folder import RESULT, open_run
 from fewrs_server.core.logs import log, log_fault
 from fewrs_server.core.metrics import RESAMPLES
 from fewrs_server.core.problems import is_full_disk, problem_of
+from fewrs_server.jobs.admission import Admitted
 from fewrs_server.jobs.cluster import Cluster
 from fewrs_server.jobs.stored import Job, Jobs
 from fewrs_server.uploads.datasets import Datasets
@@ -27,6 +27,7 @@ _SECONDS_IN_THE_SMALL_LANE = 10
 _MOST_OVERSTAYING = 6
 _SECONDS_BETWEEN_WRITES_TO_A_FULL_DISK = 3
 _SECONDS_FOR_RAY_TO_GO_DOWN = 2
+_MOST_BYTES_KEPT_PREPARED = 1 << 26
 
 
 @dataclass
@@ -47,11 +48,19 @@ class Runner:
         self._jobs, self._datasets, self._cluster = jobs, datasets, cluster
         self._most_at_once = most_at_once
         self._runs: dict[str, _Run] = {}
+        self._admitted: dict[str, Admitted] = {}
         self._changed = threading.Condition()
         self._stopped = False
 
     def start(self) -> None:
         threading.Thread(target=self._schedule, name="scheduler", daemon=True).start()
+
+    def hand_over(self, job_id: str, admitted: Admitted) -> None:
+        """Spares the job a second preparation, unless much data is waiting already."""
+        with self._changed:
+            held = sum(one.dataset.bytes for one in self._admitted.values())
+            if held <= _MOST_BYTES_KEPT_PREPARED:
+                self._admitted[job_id] = admitted
 
     def wake(self) -> None:
         with self._changed:
@@ -60,6 +69,7 @@ class Runner:
     def cancel(self, job_id: str) -> None:
         with self._changed:
             self._jobs.finish(job_id, "cancelled")
+            self._admitted.pop(job_id, None)
             if run := self._runs.get(job_id):
                 run.halt.set()
 
@@ -141,11 +151,19 @@ class Runner:
             run.done = progress.done
             self._jobs.report(job.id, progress)
 
-        data = self._datasets.load(self._datasets.get(job.dataset))
-        placement = Placement(engine="ray", name=job.id, **job.placement)
+        with self._changed:
+            admitted = self._admitted.pop(job.id, None)
+        prepared = admitted.prepared if admitted else None
+        data = (
+            prepared.work.data if prepared else self._datasets.load(self._datasets.get(job.dataset))
+        )
+        asked, placement = (
+            prepared or JobSpec.from_dict(job.spec),
+            Placement(engine="ray", **job.placement),
+        )
         with open_run(self._jobs.folder(job.id)) as folder:
-            result: dict[str, Any] = run_job(
-                data, JobSpec.from_dict(job.spec), placement, folder, report=report, tick=run.tick
+            result = run_job(
+                data, asked, placement, folder, report=report, tick=run.tick, name=job.id
             )
             if job.second_look:
                 result["warnings"].append(SECOND_LOOK)

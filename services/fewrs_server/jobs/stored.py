@@ -7,16 +7,16 @@ import time
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, Literal, Self, get_args
+from typing import Any, Self, get_args
 
 from fewrs_ray.core.errors import quoted
+from fewrs_ray.core.records import State
 from fewrs_ray.driver.execute import Progress
 from fewrs_ray.report.repeat import Source
 from fewrs_server.core.database import Database
 from fewrs_server.core.logs import log
 from fewrs_server.core.problems import Problem
 
-State = Literal["queued", "running", "succeeded", "failed", "cancelled"]
 STATES: tuple[State, ...] = get_args(State)
 
 _UNFINISHED = "state IN ('queued', 'running')"

@@ -31,7 +31,8 @@ from fewrs_server.uploads.arrow_size import unpacked_size
 _MOST_BYTES_READ_IN_PLACE = 1 << 18
 _MOST_ARROW_BYTES_READ_IN_PLACE = 1 << 25
 """Checking so many takes less time than starting a process."""
-_PACKED = re.compile(rb"\x1f\x8b|BZh|\xfd7zXZ|PK|PAR1")  # gzip, bzip2, xz, zip and Parquet.
+_PACKED = re.compile(rb"\x1f\x8b|BZh|\xfd7zXZ|PK|PAR1|\xd0\xcf")
+"""gzip, bzip2, xz, zip, Parquet and the older Excel format."""
 _MOST_BYTES_PREVIEWED = 1 << 24
 """A preview takes a second pass, which only a small file is worth."""
 

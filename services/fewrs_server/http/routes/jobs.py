@@ -1,17 +1,19 @@
 """Submitting and following jobs, and fetching what they give."""
 
 import asyncio
+import json
 import threading
 import time
 from collections.abc import AsyncIterator
 from contextlib import suppress
-from typing import Annotated, Any
+from typing import Annotated
 
 from anyio import CapacityLimiter, to_thread
 from fastapi import APIRouter, Header, Query, Request, Response
 from fastapi.responses import FileResponse, HTMLResponse, StreamingResponse
 
 from fewrs_ray.core.errors import Cancelled
+from fewrs_ray.core.records import DryRun, JobStatus, Outcome, State
 from fewrs_ray.core.spelling import Spelling
 from fewrs_ray.report.export import analyses_csv
 from fewrs_ray.store.folder import RESULT
@@ -19,9 +21,8 @@ from fewrs_server.core.problems import Problem
 from fewrs_server.forms.bodies import read_json
 from fewrs_server.http.openapi import answer_of, body_of
 from fewrs_server.http.routes import Cursor, Limit, TheirSpelling, TheService
-from fewrs_server.http.views import JobPage, JobView
+from fewrs_server.http.views import JobPage, status_of
 from fewrs_server.jobs import outputs
-from fewrs_server.jobs.stored import State
 from fewrs_server.service import Service
 
 router = APIRouter(prefix="/v1", tags=["Jobs"])
@@ -45,16 +46,16 @@ async def submit_job(
     service: TheService,
     spell: TheirSpelling,
     idempotency_key: _Key = None,
-) -> JobView:
+) -> JobStatus:
     """Queue a test. A full queue answers 429, with Retry-After."""
     body, key = await read_json(request), idempotency_key or None
     job = await to_thread.run_sync(service.submit, body, key, limiter=_SUBMISSIONS)
     response.headers["Location"] = f"/v1/jobs/{job.id}"
-    return JobView.of(job, spell)
+    return status_of(job, spell)
 
 
 @router.post("/dry-runs", openapi_extra=body_of("Job"))
-async def dry_run(request: Request, service: TheService) -> dict[str, Any]:
+async def dry_run(request: Request, service: TheService) -> DryRun:
     """What a job would need, from a short trial: resamples, memory, chains a node and time."""
     body, abandoned = await read_json(request), threading.Event()
     disconnect = asyncio.ensure_future(request.receive())
@@ -80,13 +81,13 @@ def list_jobs(
 ) -> JobPage:
     """The jobs, newest first."""
     found, following = service.jobs.page(limit, cursor, state)
-    return JobPage(jobs=[JobView.of(job, spell) for job in found], next=following)
+    return JobPage(jobs=[status_of(job, spell) for job in found], next=following)
 
 
 @router.get("/jobs/{id}")
-async def get_job(id: str, service: TheService, spell: TheirSpelling) -> JobView:
+async def get_job(id: str, service: TheService, spell: TheirSpelling) -> JobStatus:
     """Its state, progress, times and error."""
-    return JobView.of(service.jobs.get(id), spell)
+    return status_of(service.jobs.get(id), spell)
 
 
 @router.get("/jobs/{id}/events", **answer_of(_EVENTS))
@@ -96,7 +97,7 @@ async def follow_job(id: str, service: TheService, spell: TheirSpelling) -> Resp
     return StreamingResponse(_events(service, id, spell), 200, {"X-Accel-Buffering": "no"}, _EVENTS)
 
 
-@router.get("/jobs/{id}/result", **answer_of("application/json"))
+@router.get("/jobs/{id}/result", response_model=Outcome)
 async def get_result(id: str, service: TheService) -> Response:
     """The same JSON as `fewrs --json` and `Result.to_dict()` give. 409 until the job succeeds."""
     folder = outputs.folder_of_result(service.jobs, id)
@@ -130,9 +131,9 @@ async def get_report(id: str, service: TheService) -> Response:
 
 
 @router.post("/jobs/{id}/cancel")
-def cancel_job(id: str, service: TheService, spell: TheirSpelling) -> JobView:
+def cancel_job(id: str, service: TheService, spell: TheirSpelling) -> JobStatus:
     """Stop a job and free its workers. One that has finished stays as it is."""
-    return JobView.of(service.cancel(id), spell)
+    return status_of(service.cancel(id), spell)
 
 
 @router.delete("/jobs/{id}", status_code=204)
@@ -147,7 +148,7 @@ async def _events(service: Service, job_id: str, spell: Spelling) -> AsyncIterat
         while not service.stopping.is_set():
             job = service.jobs.get(job_id)
             if job != shown:
-                yield f"data: {JobView.of(job, spell).model_dump_json()}\n\n"
+                yield f"data: {json.dumps(status_of(job, spell))}\n\n"
                 shown, sent_at = job, time.monotonic()
             elif time.monotonic() - sent_at > _SECONDS_BETWEEN_SIGNS_OF_LIFE:
                 yield ": alive\n\n"

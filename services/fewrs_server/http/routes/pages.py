@@ -9,20 +9,14 @@ from fastapi.responses import RedirectResponse
 from starlette.concurrency import run_in_threadpool
 
 from fewrs_ray import catalogue
-from fewrs_ray.core.protocols import Component, NullModel
+from fewrs_ray.catalogue import ROLES, takes_labels
+from fewrs_ray.core.declarations import options_of
 from fewrs_ray.options import Options
 from fewrs_ray.report.reading import Reading
 from fewrs_ray.report.wording import verdict
 from fewrs_server.core.problems import Problem
 from fewrs_server.forms.bodies import Form, read_fields
-from fewrs_server.forms.fields import (
-    ROLES,
-    options_of,
-    parse_fields,
-    reader_options,
-    summary_of,
-    takes_labels,
-)
+from fewrs_server.forms.fields import parse_fields, reader_options, summary_of
 from fewrs_server.http.guards import login_cookie, matches
 from fewrs_server.http.routes import Cursor, TheService
 from fewrs_server.http.uploading import store_upload
@@ -58,9 +52,8 @@ def show_dataset(id: str, service: TheService) -> Response:
     dataset = service.datasets.get(id)
     choices = {
         role: {
-            name: (_about(component), options_of(component))
-            for name, component in catalogue.components(role).items()
-            if component.kind in (dataset.kind, None)
+            name: (one, _about(role, one), options_of(one))
+            for name, one in catalogue.of_kind(role, dataset.kind).items()
         }
         for role in ROLES
     }
@@ -118,12 +111,10 @@ def get_script() -> Response:
     return Response(_asset("fewrs_server.pages", "page.js"), media_type="text/javascript")
 
 
-def _about(component: type[Component]) -> str:
+def _about(role: str, component: Any) -> str:
     """A null model is best told by what it keeps."""
-    options = options_of(component).values()
-    if issubclass(component, NullModel) and not any(option.required for option in options):
-        return f"Shuffles the data, and keeps {component().describe()}."
-    return summary_of(component)
+    kept = role == "null" and catalogue.what_it_keeps(component)
+    return f"It keeps {kept}." if kept else summary_of(component)
 
 
 def _job_body(form: Form) -> dict[str, Any]:
@@ -131,7 +122,7 @@ def _job_body(form: Form) -> dict[str, Any]:
     body: dict[str, Any] = {"dataset": form.take("dataset")}
     for role in ROLES:
         name = form.take(role) or ""
-        prefix, component = f"{role}.{name}.", catalogue.components(role).get(name)
+        prefix, component = f"{role}.{name}.", catalogue.find(role, name)
         own = {k.removeprefix(prefix): v for k, v in form.fields.items() if k.startswith(prefix)}
         body[role] = parse_fields(own, options_of(component) if component else {}) | {"name": name}
     common = {name: texts for name, texts in form.fields.items() if "." not in name}
