@@ -22,35 +22,54 @@ class _SwapNull(NullModel):
         bool,
         Option("Allow no loop and no repeated edge. Choose this if your network can hold none."),
     ] = False
+    keep_mutual: Annotated[
+        bool,
+        Option("In a directed graph, keep every node's number of mutual arcs. Implies --simple."),
+    ] = False
 
     def __post_init__(self) -> None:
         require_flag("simple", self.simple)
+        require_flag("keep_mutual", self.keep_mutual)
+        if self.keep_mutual:
+            object.__setattr__(self, "simple", True)
 
     def preserved(self) -> frozenset[str]:
         kept = {
             traits.DEGREES: True,
             traits.COLOUR_SIZES: True,
             traits.COLOUR_PAIRS: self.within_colour,
+            traits.MUTUAL_ARCS: self.keep_mutual,
             traits.SIMPLE: self.simple,
         }
         return frozenset(filter(kept.get, kept))
 
     def describe(self) -> str:
-        pairs = f" and {traits.COLOUR_PAIRS}" if self.within_colour else ""
-        return traits.DEGREES + pairs + (f", with {traits.SIMPLE}" if self.simple else "")
+        further = (traits.MUTUAL_ARCS, traits.COLOUR_PAIRS)
+        kept = " and ".join([traits.DEGREES, *(p for p in further if p in self.preserved())])
+        return kept + (f", with {traits.SIMPLE}" if self.simple else "")
 
     def prepare(self, data: "Graph") -> ChainSampler:
         from fewrs_ray.graphs.sampler import SwapSampler
 
-        if self.simple:
-            loops, repeats = data.loops_and_repeats
-            if loops or repeats:
-                raise InputError(
-                    f"The graph has {counted(loops, 'loop')} and "
-                    f"{counted(repeats, 'repeated edge')}, which a null over simple graphs cannot "
-                    "hold. Leave out --simple, or take out the loops and use --merge-repeats."
-                )
-        return SwapSampler(data, within_colour=self.within_colour, simple=self.simple)
+        self._check(data)
+        return SwapSampler(
+            data, within_colour=self.within_colour, simple=self.simple, keep_mutual=self.keep_mutual
+        )
+
+    def _check(self, graph: "Graph") -> None:
+        if self.keep_mutual and not graph.directed:
+            raise InputError(
+                "Only a directed graph has mutual arcs. Give --directed, or leave out "
+                "--keep-mutual."
+            )
+        if self.simple and not graph.is_simple:
+            loops, repeats = graph.loops_and_repeats
+            flags = "--keep-mutual and --simple" if self.keep_mutual else "--simple"
+            raise InputError(
+                f"The graph has {counted(loops, 'loop')} and {counted(repeats, 'repeated edge')}, "
+                "which a null over simple graphs cannot hold. Give --simplify to drop them, or "
+                f"leave out {flags}."
+            )
 
 
 @dataclass(frozen=True, kw_only=True)

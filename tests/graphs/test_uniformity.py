@@ -1,5 +1,7 @@
 """Each sampler against a full list of its space, and the naive rules against the same check."""
 
+from functools import partial
+
 import numpy as np
 import pytest
 
@@ -31,6 +33,29 @@ SIMPLE_GRAPHS = {
     ),
 }
 
+arcs = partial(graph_of, directed=True)
+DIRECTED_MULTIGRAPHS = {
+    "directed cm": (arcs("01 01 12 20 22", "aaa"), ConfigurationModel()),
+    "directed cm, high multiplicities": (arcs("01 01 01 10 10 10", "ab"), ConfigurationModel()),
+    "directed polaris": (arcs("00 01 02 02 31 23 32", "aabb"), Polaris()),
+}
+_SIMPLE_CM, _MUTUAL_CM = ConfigurationModel(simple=True), ConfigurationModel(keep_mutual=True)
+SIMPLE_DIRECTED_GRAPHS = {
+    "a triangle that swaps cannot turn": (arcs("01 12 20", "abc"), _SIMPLE_CM),
+    "the same under a hub": (arcs("01 12 20 30 31 32", "aaaa"), _SIMPLE_CM),
+    "triangles that share arcs": (arcs("01 12 20 13 30 24 41 34", "aaaaa"), _SIMPLE_CM),
+    "mutual arcs come and go": (arcs("01 10 12 23 32 30 04", "aaaaa"), _SIMPLE_CM),
+    "heads alone are not enough": (arcs("03 12", "aaab"), Polaris(simple=True)),
+    "a triangle of two colours": (arcs("01 12 20", "aab"), Polaris(simple=True)),
+    "simple directed polaris": (arcs("01 12 20 03 34 41 23", "aaabb"), Polaris(simple=True)),
+    "mutual arcs kept, a triangle": (arcs("01 12 20 03 30 14 41", "aaaaa"), _MUTUAL_CM),
+    "only mutual arcs": (arcs("01 10 23 32", "aaaa"), _MUTUAL_CM),
+    "polaris, mutual arcs kept": (
+        arcs("03 30 14 41 25 01 54", "aaabbb"),
+        Polaris(keep_mutual=True),
+    ),
+}
+
 
 def cases(*groups):
     named = {name: case for group in groups for name, case in group.items()}
@@ -42,23 +67,30 @@ def resamples(sampler, count, sweeps=60):
     for _ in range(count):
         chain = sampler.start(None)
         chain.advance(sweeps, rng, no_tick)
-        yield canonical(chain.data().edges)
+        yield canonical(chain.data().edges, sampler.graph.directed)
 
 
-@cases(MULTIGRAPHS, SIMPLE_GRAPHS)
+@cases(MULTIGRAPHS, SIMPLE_GRAPHS, DIRECTED_MULTIGRAPHS, SIMPLE_DIRECTED_GRAPHS)
 def test_the_sampler_is_uniform(graph, null):
     space = naive.space_of(graph, null)
     assert len(space) > 1
-    draws = resamples(null.prepare(graph), 10_000)
+    draws = resamples(null.prepare(graph), 3000 if graph.directed else 10_000)
     assert uniformity_p_value(draws, space) > FALSE_ALARM
 
 
-@cases(MULTIGRAPHS)
+def test_keeping_mutual_arcs_is_uniform_over_the_graphs_that_its_moves_reach():
+    graph = arcs("01 10 23 32 04 45 52", "aaaaaa")
+    reached = naive.reached_keeping_mutual(graph, _MUTUAL_CM)
+    assert 1 < len(reached) < len(naive.space_of(graph, _MUTUAL_CM))
+    assert uniformity_p_value(resamples(_MUTUAL_CM.prepare(graph), 3000), reached) > FALSE_ALARM
+
+
+@cases(MULTIGRAPHS, DIRECTED_MULTIGRAPHS)
 def test_the_check_fails_when_every_move_is_accepted(graph, null):
     """`test_chain.py` shows that this reference, with its rule, makes the kernel's very moves."""
     sampler, rng, space = null.prepare(graph), np.random.default_rng(0), naive.space_of(graph, null)
     draws = [
-        canonical(naive.swapped(sampler, 100, rng, accept_all=True)[0])
+        canonical(naive.swapped(sampler, 100, rng, accept_all=True)[0], graph.directed)
         for _ in range(max(600, 10 * len(space)))
     ]
     assert uniformity_p_value(draws, space) < FALSE_ALARM
@@ -78,6 +110,17 @@ def test_the_check_fails_when_refused_moves_are_not_counted():
 def test_the_spaces_have_their_known_sizes():
     assert len(naive.space_of(TRIANGLE, ConfigurationModel())) == 5
     assert len(naive.space_of(TWO_TRIANGLES, ConfigurationModel(simple=True))) == 70
+    assert len(naive.space_of(*DIRECTED_MULTIGRAPHS["directed cm"])) == 11
+    for name in ("a triangle that swaps cannot turn", "heads alone are not enough"):
+        assert len(naive.space_of(*SIMPLE_DIRECTED_GRAPHS[name])) == 2
+
+
+@pytest.mark.parametrize(
+    ("graph", "null"),
+    [(arcs("01 12 20", "abc"), Polaris(simple=True)), (arcs("01 12 20 02", "aaa"), _MUTUAL_CM)],
+)
+def test_a_triangle_of_three_colours_or_with_a_mutual_arc_is_never_turned(graph, null):
+    assert set(resamples(null.prepare(graph), 50)) == {canonical(graph.edges, directed=True)}
 
 
 def test_simple_polaris_stays_among_the_graphs_that_its_move_reaches():
