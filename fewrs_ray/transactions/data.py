@@ -1,6 +1,7 @@
 """A 0/1 matrix held as the items of each row."""
 
 import dataclasses
+import json
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
@@ -11,6 +12,7 @@ import pyarrow as pa
 
 from fewrs_ray.core.arrays import Int32s, Ints, frozen, tally
 from fewrs_ray.core.columns import require_codes, strings, write_csv
+from fewrs_ray.core.errors import listed
 from fewrs_ray.core.protocols import Dataset
 
 if TYPE_CHECKING:
@@ -20,6 +22,12 @@ MOST_ONES = 2**31 - 1
 
 SMALL_BYTES = 1 << 16
 """What a task declares for the memory that does not grow with the data."""
+
+READ_AS_MATRIX = {
+    line: f"Read with a {line} for each item, in which any quantity above 0 counts once."
+    for line in ("column", "row")
+}
+"""The notes that record which way round a matrix was read."""
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -34,10 +42,14 @@ class Transactions(Dataset):
     """Positions in `item_names`."""
     item_names: tuple[str, ...]
     notes: tuple[str, ...] = ()
+    strata: Int32s | None = None
+    """A number below `n_rows` for each row. Items move only between rows with the same one."""
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "offsets", frozen(self.offsets, np.int64))
         object.__setattr__(self, "items", frozen(self.items, np.int32))
+        if self.strata is not None:
+            object.__setattr__(self, "strata", frozen(self.strata, np.int32))
 
     @property
     def n_rows(self) -> int:
@@ -61,14 +73,23 @@ class Transactions(Dataset):
         return dataclasses.replace(self, offsets=offsets, items=items)
 
     def summary(self) -> dict[str, int]:
-        return {"rows": self.n_rows, "items": len(self.item_names), "ones": len(self.items)}
+        counts = {"rows": self.n_rows, "items": len(self.item_names), "ones": len(self.items)}
+        return counts | ({} if self.strata is None else {"strata": len(np.unique(self.strata))})
+
+    def descriptions(self) -> dict[str, str]:
+        commonest = (self.item_names[item] for item in np.argsort(-self.supports, stable=True)[:3])
+        lines = [f"the {line}s, " for line, note in READ_AS_MATRIX.items() if note in self.notes]
+        phrases = {"items": f"{''.join(lines)}such as {listed(commonest)}"}
+        if self.strata is not None:
+            phrases["strata"] = "items move only between rows of one stratum"
+        return phrases
 
     def to_arrays(self) -> dict[str, Any]:
         return {
             "offsets": self.offsets,
             "items": self.items,
             "item_names": strings(self.item_names),
-        }
+        } | ({} if self.strata is None else {"strata": self.strata})
 
     @classmethod
     def from_arrays(cls, arrays: Mapping[str, Any], notes: tuple[str, ...]) -> Self:
@@ -76,7 +97,9 @@ class Transactions(Dataset):
         items = require_codes(arrays["items"], len(names))
         if arrays["offsets"].type != pa.int64() or arrays["offsets"].null_count:
             raise ValueError("the row offsets are not 64-bit numbers")
-        data = cls(arrays["offsets"].to_numpy(), items, names, notes)
+        offsets = arrays["offsets"].to_numpy()
+        strata = require_codes(arrays["strata"], len(offsets) - 1) if "strata" in arrays else None
+        data = cls(offsets, items, names, notes, strata)
         if not 0 < len(items) <= MOST_ONES or len(set(names)) < len(names):
             raise ValueError("there are no items, or two have one name")
         data.require_sound()
@@ -91,6 +114,8 @@ class Transactions(Dataset):
             raise ValueError("the rows and items do not match")
         if len(items) and not (items.min() >= 0 and items.max() < n_items):
             raise ValueError("an item is out of range")
+        if self.strata is not None and self.strata.shape != (self.n_rows,):
+            raise ValueError("the rows and strata do not match")
         cells = np.repeat(np.arange(self.n_rows) * n_items, np.diff(offsets))
         cells += items
         cells.sort()
@@ -103,4 +128,16 @@ class Transactions(Dataset):
         rows = np.repeat(np.arange(1, self.n_rows + 1), np.maximum(sizes, 1))
         items = np.insert(self.items, self.offsets[:-1][sizes == 0], len(self.item_names))
         names = strings([*self.item_names, ""]).take(items)
-        return [write_csv(f"{stem}.csv", {"transaction": rows, "item": names})]
+        strata = {} if self.strata is None else {"strata": self.strata[rows - 1]}
+        return [write_csv(f"{stem}.csv", {"transaction": rows, "item": names} | strata)]
+
+
+def rows_by_length(data: Transactions) -> Int32s:
+    """Those that are not empty. In this order a processor predicts the loops over their items."""
+    lengths = np.diff(data.offsets)
+    return frozen(np.argsort(lengths, kind="stable")[np.sum(lengths == 0) :], np.int32)
+
+
+def name_in_set(item: str) -> str:
+    """Quotes keep an item with a comma in its name from reading as two."""
+    return json.dumps(item, ensure_ascii=False) if "," in item or '"' in item else item

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, ClassVar
 
 from fewrs_ray.core.protocols import ChainSampler, ExactSampler, NullModel
+from fewrs_ray.transactions.traits import JOINT_MARGINS, LENGTHS, NO_STRATA, SUPPORTS
 
 if TYPE_CHECKING:
     from fewrs_ray.transactions.data import Transactions
@@ -11,14 +12,17 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, kw_only=True)
 class GMMT(NullModel):
-    """Uniform over the 0/1 matrices with the same row and column sums."""
+    """Uniform over the 0/1 matrices with the same row and column sums, within each stratum."""
 
     name: ClassVar[str] = "gmmt"
     title: ClassVar[str] = "Shuffle the items, keeping both margins"
     kind: ClassVar[str] = "transactions"
 
     def describe(self) -> str:
-        return "every row's length and every item's support"
+        return f"{LENGTHS} and {SUPPORTS}"
+
+    def preserved(self) -> frozenset[str]:
+        return frozenset({LENGTHS, SUPPORTS})
 
     def prepare(self, data: "Transactions") -> ChainSampler:
         from fewrs_ray.transactions.sampling.gmmt import MatrixSampler
@@ -33,9 +37,13 @@ class Alice(NullModel):
     name: ClassVar[str] = "alice"
     title: ClassVar[str] = "Shuffle the items, keeping how the margins go together"
     kind: ClassVar[str] = "transactions"
+    needs = (NO_STRATA,)
 
     def describe(self) -> str:
-        return "row lengths, item supports, and the number of ones for each length and support"
+        return f"row lengths, item supports, and {JOINT_MARGINS}"
+
+    def preserved(self) -> frozenset[str]:
+        return frozenset({LENGTHS, SUPPORTS, JOINT_MARGINS})
 
     def prepare(self, data: "Transactions") -> ChainSampler:
         from fewrs_ray.transactions.sampling.alice import BagSampler
@@ -50,9 +58,13 @@ class Independent(NullModel):
     name: ClassVar[str] = "independent"
     title: ClassVar[str] = "Scatter each item over the rows by itself"
     kind: ClassVar[str] = "transactions"
+    needs = (NO_STRATA,)
 
     def describe(self) -> str:
-        return "every item's support"
+        return SUPPORTS
+
+    def preserved(self) -> frozenset[str]:
+        return frozenset({SUPPORTS})
 
     def prepare(self, data: "Transactions") -> ExactSampler:
         from fewrs_ray.transactions.sampling.independent import ColumnShuffler

@@ -25,9 +25,15 @@ class Frequent(NamedTuple):
     supports: Ints
 
 
-def frequent_items(data: Transactions, min_count: int) -> Frequent:
+def supports_of(data: Transactions) -> Ints:
+    """Quicker than `data.supports`, which must do without Numba."""
     supports = np.zeros(len(data.item_names), np.int64)
     kernels.count_items(data.items, supports)
+    return supports
+
+
+def frequent_items(data: Transactions, min_count: int) -> Frequent:
+    supports = supports_of(data)
     items = np.flatnonzero(supports >= min_count)
     items = items[np.argsort(-supports[items], kind="stable")]
     return Frequent(items, supports[items])
@@ -57,6 +63,16 @@ def layout_size(data: Transactions, frequent: Frequent) -> tuple[int, int]:
     words = int(_words_for(frequent.supports[0]))
     lists = 8 * (int(frequent.supports.sum()) + n_rows) + 28 * n_frequent
     return by_item + lists + 8 * (_projection_words(frequent.supports) + words), words
+
+
+def pairing_nanoseconds(data: Transactions, frequent: Frequent) -> float:
+    """Roughly what it takes to lay the items out, and to count the rows that every two share."""
+    n_ones, held = len(data.items), float(frequent.supports.sum())
+    if _is_dense(data, frequent):
+        n_vectors = 2 + data.n_rows / _VECTOR_BITS
+        return 60_000 + 2 * n_ones + 20 * data.n_rows + len(frequent.items) ** 2 / 2 * n_vectors
+    lengths = np.diff(data.offsets) * (held / n_ones)
+    return 40_000 + 2 * n_ones + 8 * held + float(lengths @ lengths) / 2
 
 
 def _is_dense(data: Transactions, frequent: Frequent) -> bool:

@@ -1,6 +1,5 @@
 """Every frequent itemset as a searched family: its best score, and its best members."""
 
-import json
 import math
 from collections.abc import Iterable
 from itertools import accumulate
@@ -10,7 +9,7 @@ import numpy as np
 from fewrs_ray.core.arrays import Floats, Int32s, frozen
 from fewrs_ray.core.errors import counted
 from fewrs_ray.core.protocols import Evaluator, NullModel, Observed, Tick
-from fewrs_ray.transactions.data import Transactions
+from fewrs_ray.transactions.data import Transactions, name_in_set
 from fewrs_ray.transactions.mining.expectation import Expectation, from_margins, from_supports
 from fewrs_ray.transactions.mining.layout import Frequent, frequent_items
 from fewrs_ray.transactions.mining.miner import LISTED_AT_ONCE, LONGEST, Miner
@@ -51,7 +50,7 @@ class ItemsetRanker(Evaluator):
         itemsets = [frequent.items[row[: np.argmax(row < 0)]] for row in ranks]
         note = f"No two items share {counted(self.miner.min_count, 'row')}. Lower the support."
         return Observed(
-            names=[_name(data.item_names[item] for item in items) for items in itemsets],
+            names=[", ".join(name_in_set(data.item_names[i]) for i in items) for items in itemsets],
             values=supports.astype(np.float64),
             scores=scores,
             details={
@@ -112,11 +111,3 @@ def _keep_best(found: Found, held: int, count: int) -> int:
     for column in found:
         column[: len(order)] = column[order]
     return len(order)
-
-
-def _name(items: Iterable[str]) -> str:
-    """Quotes keep an item with a comma in its name from reading as two."""
-    return ", ".join(
-        json.dumps(item, ensure_ascii=False) if "," in item or '"' in item else item
-        for item in items
-    )

@@ -15,7 +15,7 @@ from fewrs_ray.core.arrays import AnyArray, Int32s, Ints, frozen, offsets_of
 from fewrs_ray.core.protocols import Chain, ChainSampler, Tick
 from fewrs_ray.native.multiset import empty_multiset, multiset_bytes
 from fewrs_ray.native.random import generator_state, random_words
-from fewrs_ray.transactions.data import Transactions
+from fewrs_ray.transactions.data import Transactions, rows_by_length
 from fewrs_ray.transactions.sampling import swap_kernels as kernels
 from fewrs_ray.transactions.sampling.cycle_kernel import (
     SLOTS_PER_ROW,
@@ -28,8 +28,8 @@ from fewrs_ray.transactions.sampling.rows import (
     Schedule,
     hash_lists,
     peak_bytes,
-    rows_by_length,
     start_rows,
+    sweep_nanoseconds,
 )
 
 _LEAST_DEFAULT_SWEEPS = 24
@@ -140,6 +140,7 @@ class BagSampler(ChainSampler):
         self.task_bytes = peak_bytes(
             data, beside_lists=self.swaps.bytes, while_trading=self.trades.bytes
         )
+        self.nanoseconds = 3 * sweep_nanoseconds(data) + 10 * self.swaps.n_ones + 50_000
 
     def start(self, state: AnyArray | None) -> Chain:
         return _BagChain(self, state)

@@ -2,12 +2,13 @@
 
 import numpy as np
 
-from fewrs_ray.core.arrays import Int32s, Ints
+from fewrs_ray.core.arrays import Int32s, Ints, frozen
 from fewrs_ray.core.protocols import ExactSampler
 from fewrs_ray.native.intrinsics import raw
 from fewrs_ray.native.jit import kernel
 from fewrs_ray.native.random import below, generator_state
 from fewrs_ray.transactions.data import SMALL_BYTES, Transactions
+from fewrs_ray.transactions.transposing import transpose
 
 
 class ColumnShuffler(ExactSampler):
@@ -15,6 +16,7 @@ class ColumnShuffler(ExactSampler):
         self.data, self.supports = data, data.supports
         self.task_bytes = SMALL_BYTES + 8 * len(data.items) + 12 * data.n_rows
         self.scratch_bytes = 4 * (len(data.items) + data.n_rows)
+        self.nanoseconds = 20_000 + 5 * (len(data.items) + data.n_rows)
 
     def draw(self, rng: np.random.Generator) -> Transactions:
         n_rows, n_ones = self.data.n_rows, len(self.data.items)
@@ -23,7 +25,7 @@ class ColumnShuffler(ExactSampler):
         _choose_rows(self.supports, deck, rows, counts[2:], generator_state(rng))
         # Shifted by one, each row's start is its cursor, and ends as the next row's start.
         offsets = np.cumsum(counts, out=counts)[:-1]
-        _fill_rows(self.supports, rows, offsets[1:], items)
+        transpose(self.supports, frozen(rows, np.int32), offsets[1:], items)
         return self.data.with_rows(offsets, items)
 
 
@@ -44,13 +46,3 @@ def _choose_rows(
             out[done] = deck[place]
             lengths[deck[place]] += 1
             done += 1
-
-
-@kernel
-def _fill_rows(supports: Ints, chosen: Int32s, row_cursors: Ints, row_items: Int32s) -> None:
-    rows, cursors, items, done = raw(chosen), raw(row_cursors), raw(row_items), 0
-    for item, support in enumerate(supports):
-        for place in range(done, done + support):
-            items[cursors[rows[place]]] = item
-            cursors[rows[place]] += 1
-        done += support

@@ -171,7 +171,9 @@ def hash_lists(offsets: Ints, items: Int32s, item_keys: Ints, by_length: Int32s)
     return hashes
 
 
-def rows_by_length(data: Transactions) -> Int32s:
-    """Those that are not empty. In this order a processor predicts the loops over their items."""
-    lengths = np.diff(data.offsets)
-    return frozen(np.argsort(lengths, kind="stable")[np.sum(lengths == 0) :], np.int32)
+def sweep_nanoseconds(data: Transactions) -> float:
+    """Roughly what it takes for every row to trade once."""
+    if is_dense(data):
+        # A pool of more than a word is dealt bit by bit.
+        return 5000 + 20 * data.n_rows + (5 if _width(data) > 4 else 0.3) * len(data.items)
+    return 5000 + 20 * data.n_rows + 5 * len(data.items)

@@ -1,4 +1,4 @@
-"""The statistics of transactions: how many itemsets are frequent, and which stand out."""
+"""The statistics of itemsets: how many are frequent, and which stand out."""
 
 import math
 from dataclasses import dataclass
@@ -19,7 +19,8 @@ from fewrs_ray.core.protocols import Evaluator, NullModel, Statistic
 if TYPE_CHECKING:
     from fewrs_ray.transactions.data import Transactions
 
-_MOST_LISTED = 100_000
+MOST_LISTED = 100_000
+Top = Annotated[int, Option("The most results to list.", "K", shapes_resamples=False)]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -129,11 +130,11 @@ class EachItemset(_ItemsetStatistic):
         caveat="An itemset can stand out only because a part of it does.",
     )
 
-    top: Annotated[int, Option("The most results to list.", "K", shapes_resamples=False)] = 100
+    top: Top = 100
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        self._keep_whole("top", _MOST_LISTED)
+        self._keep_whole("top", MOST_LISTED)
 
     def describe(self) -> str:
         return f"the support of each itemset {self._where()}, against its expected support"

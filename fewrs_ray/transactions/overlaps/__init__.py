@@ -1,0 +1,1 @@
+"""What every two items share: their counts, the C-score and NODF."""

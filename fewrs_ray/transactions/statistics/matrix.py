@@ -1,0 +1,121 @@
+"""The statistics of a matrix such as species by sites: its pairs, checkerboards and nesting."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Annotated, Any, ClassVar
+
+from fewrs_ray.core.declarations import Need, Option, Wording, documented
+from fewrs_ray.core.errors import counted, require_whole
+from fewrs_ray.core.protocols import MOST_POWER, Evaluator, NullModel, Statistic
+from fewrs_ray.transactions.statistics.itemsets import MOST_LISTED, Top
+from fewrs_ray.transactions.traits import SUPPORTS, TWO_ITEMS
+
+if TYPE_CHECKING:
+    from fewrs_ray.transactions.data import Transactions
+
+
+class _MatrixStatistic(Statistic):
+    kind = "transactions"
+    needs = (TWO_ITEMS,)
+    recommended_null: ClassVar = {"name": "gmmt"}
+    defaults = MOST_POWER
+
+
+@documented
+@dataclass(frozen=True, kw_only=True)
+class Pairs(_MatrixStatistic):
+    """Which two items occur together too often or too seldom: the rows that each pair shares.
+
+    Notes
+    -----
+    Rarer items than `min_count` are in no pair, but stay in the null, since they make up each
+    row's length. More than a million pairs are refused.
+    """
+
+    name = "pairs"
+    title = "Which two items occur together too often, or too seldom?"
+    picture = "heat map"
+    needs_of_null = (
+        Need(f"a null that keeps {SUPPORTS}", lambda kept: SUPPORTS in kept, "Give --null gmmt."),
+    )
+    wording = Wording(
+        noun="pair",
+        value="shared rows",
+        definition="the number of rows that hold both items",
+        verbs=("occurs", "occur"),
+        claim="together {clearly}{direction} often than the null model gives",
+        directions=("more", "less"),
+    )
+
+    min_count: Annotated[
+        int, Option("Pair only the items that are in at least this many rows.", "N")
+    ] = 1
+    top: Top = 100
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "min_count", require_whole("min_count", self.min_count, 1))
+        object.__setattr__(self, "top", require_whole("top", self.top, 1, MOST_LISTED))
+
+    def describe(self) -> str:
+        which = f" that are each in at least {self.min_count:,} rows" if self.min_count > 1 else ""
+        return f"the number of rows shared by every two items{which}"
+
+    def prepare(self, data: "Transactions", null: NullModel, alternative: str) -> Evaluator:
+        from fewrs_ray.transactions.overlaps.pairs import PairCounter
+
+        return PairCounter(data, self.min_count)
+
+    def plainly(self, analysis: Mapping[str, Any]) -> str:
+        shared, usual = int(analysis["observed"]), analysis["null_mean"]
+        way = "often" if shared > usual else "seldom"
+        by_chance = f"{usual:,.{1 if usual >= 1 else 2}f}" if usual >= 0.005 else "nearly none"
+        return f"together too {way}: in {counted(shared, 'row')}, against {by_chance} by chance"
+
+
+@dataclass(frozen=True, kw_only=True)
+class CScore(_MatrixStatistic):
+    """Whether items avoid each other: the mean number of checkerboards in a pair of items.
+
+    Notes
+    -----
+    Two items that are in a and b rows, and share s, have (a - s)(b - s) checkerboards. Items that
+    never occur are left out.
+    """
+
+    name = "c_score"
+    title = "Do items avoid each other, over the whole matrix?"
+    wording = Wording(
+        definition="the mean number of checkerboards in a pair of items; high if items segregate"
+    )
+
+    def describe(self) -> str:
+        return "the C-score, which is high when items avoid each other"
+
+    def prepare(self, data: "Transactions", null: NullModel, alternative: str) -> Evaluator:
+        from fewrs_ray.transactions.overlaps.checkerboards import CheckerboardCounter
+
+        return CheckerboardCounter(data, self.name)
+
+
+@dataclass(frozen=True, kw_only=True)
+class NODF(_MatrixStatistic):
+    """Whether poor rows hold subsets of what rich rows hold: nestedness, from 0 to 100.
+
+    Notes
+    -----
+    The mean runs over pairs of rows and pairs of items together. A pair scores the share of the
+    smaller one that lies within the larger, or 0 if their totals are equal or one is empty. Items
+    that never occur are left out, and empty rows stay.
+    """
+
+    name = "nodf"
+    title = "Is the matrix nested, with poor rows holding subsets of rich ones?"
+    wording = Wording(definition="nestedness, from 0 to 100")
+
+    def describe(self) -> str:
+        return "NODF, which is high when poor rows hold subsets of what rich rows hold"
+
+    def prepare(self, data: "Transactions", null: NullModel, alternative: str) -> Evaluator:
+        from fewrs_ray.transactions.overlaps.nesting import NestingMeter
+
+        return NestingMeter(data, self.name)
