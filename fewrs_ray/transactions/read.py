@@ -15,6 +15,7 @@ from fewrs_ray.transactions.reading.ones import assemble
 from fewrs_ray.transactions.reading.request import Request
 
 LAYOUTS = ("baskets", "long", "one-hot")
+_SIDES = ("columns", "rows")
 
 
 @documented
@@ -39,6 +40,22 @@ def read_transactions(
     item_column: Annotated[
         str | None, Option("The column that names the items, in long form.", "NAME")
     ] = None,
+    items: Annotated[
+        str | None,
+        Option(
+            "Where a matrix has its items, such as species or genes.",
+            choices=_SIDES,
+            left_out="columns",
+        ),
+    ] = None,
+    within: Annotated[
+        str | None,
+        Option(
+            "A column of groups, such as regions: items move only between rows of one group. "
+            "If the items are rows, it is a row.",
+            "COLUMN",
+        ),
+    ] = None,
     ignore: how.Ignored = (),
     missing: how.Missing = (),
     separator: how.Separator = None,
@@ -56,10 +73,22 @@ def read_transactions(
     """
     if layout is not None:
         require_choice("--layout", layout, LAYOUTS)
-    if item_column is not None and layout not in (None, "long"):
-        raise InputError(f"--item-column is for --layout long, not {layout}. Leave one out.")
-    layout = "long" if item_column is not None else layout
-    request = Request(layout, transaction_column, item_column, ignore, is_guess=layout is None)
+    if items is not None:
+        require_choice("--items", items, _SIDES)
+        if layout not in (None, "one-hot"):
+            raise InputError(f"--items is for a matrix, not for --layout {layout}. Leave one out.")
+    if items == "rows" and transaction_column is not None:
+        raise InputError(
+            "Under --items rows each column is a transaction. Leave out --transaction-column, "
+            "or for long form leave out --items."
+        )
+    if item_column is not None and items != "rows":
+        if layout not in (None, "long"):
+            raise InputError(f"--item-column is for --layout long, not {layout}. Leave one out.")
+        layout = "long"
+    request = Request(
+        layout, transaction_column, item_column, ignore, layout is None, items, within, missing
+    )
     notes: list[str] = []
     if not is_path(source):
         return assemble(called(source), of_object(source, request, notes), missing, notes)

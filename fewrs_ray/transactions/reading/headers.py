@@ -1,4 +1,4 @@
-"""What stands above the baskets of a text file, and before each of them."""
+"""What stands above the baskets of a text file."""
 
 import re
 
@@ -7,8 +7,9 @@ import numpy as np
 from fewrs_ray.core.errors import quoted
 from fewrs_ray.parsing import cells
 from fewrs_ray.parsing.rows import Rows
-from fewrs_ray.parsing.sheets import ENOUGH_ROWS, Sheet
+from fewrs_ray.parsing.sheets import Sheet
 from fewrs_ray.transactions.reading.cell_baskets import column_of_baskets, split_cells
+from fewrs_ray.transactions.reading.row_names import heads_row_names
 from fewrs_ray.transactions.reading.samples import SAMPLE_ROWS, sample_of
 from fewrs_ray.transactions.reading.vocabulary import (
     NO,
@@ -93,6 +94,8 @@ def count_lines_above(rows: Rows, header: bool | None, notes: list[str]) -> int:
     """How many rows above some baskets are titles or a header. Their words never come again."""
     if header is False:
         return 0
+    if heads_row_names(rows):
+        return 1
     seen, above = _Recurrence(rows), 0
     for index in range(min(len(rows) - 1, _MOST_ABOVE)):
         if seen.shares_items(index) and not seen.has_last_words(index):
@@ -126,28 +129,3 @@ def _is_header(row: list[str]) -> bool:
         return True
     is_worded = all(word.startswith(("item", "product")) for word in words[-len(slots) :])
     return is_worded and names_slots(slots) and (len(row) > 1 or not words[0][-1].isdigit())
-
-
-def starts_with_key(header: list[str] | None, rows: Rows) -> bool:
-    """Whether the first value of each line names the basket or counts its items."""
-    if header and len(header) > 1 and cells.plain(header[0]) in TRANSACTION_WORDS:
-        return True
-    return _has_row_names(rows) or _starts_with_counts(rows)
-
-
-def _has_row_names(rows: Rows) -> bool:
-    """Whether each basket starts with a serial number or code that is no item."""
-    first = rows.column(0)
-    if len(rows) < 4 or rows.widths.min() < 2 or not cells.are_distinct(first):
-        return False
-    if not cells.matches(first, SERIAL).all():
-        return False
-    is_serial = cells.matches(rows.cells, SERIAL)
-    return bool(np.count_nonzero(is_serial) < len(rows) + (len(is_serial) - len(rows)) / 2)
-
-
-def _starts_with_counts(rows: Rows) -> bool:
-    sizes = cells.whole_numbers(rows.column(0))
-    if sizes is None or len(rows) < ENOUGH_ROWS or sizes.min() == sizes.max():
-        return False
-    return np.array_equal(sizes + 1, rows.count(cells.lengths(rows.cells) > 0))

@@ -15,6 +15,8 @@ from fewrs_ray.transactions.reading.request import Request
 from fewrs_ray.transactions.reading.samples import are_marks, sample_of
 from fewrs_ray.transactions.reading.vocabulary import (
     OWNER_WORDS,
+    SITE_WORDS,
+    SPECIES_WORDS,
     TRANSACTION_WORDS,
     is_amount,
     is_mark,
@@ -48,6 +50,9 @@ def index_column(sheet: Sheet) -> int | None:
     if sheet.width < 2:
         return None
     named = sheet.first_named((*TRANSACTION_WORDS, "index"))
+    site = 0 if sheet.first_named(SPECIES_WORDS) == 0 else sheet.first_named(SITE_WORDS)
+    if named is None and site in (0, sheet.width - 1):  # Parquet keeps an index last.
+        named = site
     index = 0 if named is None else named
     column = sheet.text(index)
     if not cells.are_distinct(column):
@@ -118,4 +123,4 @@ def merged(ones: Ones, sheet: Sheet, key: int, notes: list[str]) -> Ones:
         return ones
     rows, n_rows = transactions_of_rows(sheet, key, notes)
     notes.append(f"Rows that agree in {sheet.title(key)} were merged into one transaction.")
-    return Ones(n_rows, rows[ones.rows], ones.items, ones.names)
+    return Ones(n_rows, rows[ones.rows], ones.items, ones.names, rows)

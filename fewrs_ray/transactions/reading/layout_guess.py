@@ -14,15 +14,29 @@ from fewrs_ray.transactions.reading.long_guess import (
     items_of_till_roll,
     named_columns,
 )
-from fewrs_ray.transactions.reading.refusals import refuse_measurements, refuse_stray_mark
+from fewrs_ray.transactions.reading.refusals import (
+    refuse_long_form,
+    refuse_measurements,
+    refuse_stray_mark,
+)
 from fewrs_ray.transactions.reading.request import Request, left_out_of, require_columns
 from fewrs_ray.transactions.reading.samples import are_marks, sample_of
-from fewrs_ray.transactions.reading.vocabulary import is_absent, is_mark, names_slots
+from fewrs_ray.transactions.reading.vocabulary import (
+    FRACTION,
+    ZERO,
+    is_absent,
+    is_amount,
+    is_mark,
+    names_slots,
+)
 
 
 def layout_of(sheet: Sheet, request: Request) -> str:
     if request.layout is not None:
         return request.layout
+    if request.items is not None:
+        refuse_long_form(sheet, *named_columns(sheet))
+        return "one-hot"
     if joint_key_columns(sheet, request):
         return "long"
     left_out = left_out_of(sheet, request)
@@ -54,7 +68,7 @@ def _guess_layout(sheet: Sheet) -> str:
         return "baskets"
     if has_one_item_a_row(sheet):
         return "long"
-    if sheet.header and _are_quantities(body):
+    if _are_quantities(body, has_header=bool(sheet.header)):
         return "one-hot"
     if (sheet.width == 2 and is_long(sheet)) or items_of_till_roll(sheet) is not None:
         return "long"
@@ -72,10 +86,16 @@ def _is_one_hot(columns: list[pa.Array], *, has_header: bool) -> bool:
     return bool(is_mark(values).all() and (has_header or (has_digits and len(columns) > 1)))
 
 
-def _are_quantities(columns: list[pa.Array]) -> bool:
-    """They are whole, and each item is absent from some basket, which measurements seldom are."""
+def _are_quantities(columns: list[pa.Array], *, has_header: bool) -> bool:
+    """Most items are absent from some basket, which measurements seldom are."""
     values = pa.concat_arrays(columns).unique()
-    if not np.all(is_absent(values) | cells.matches(values, r"\d+(?:[.,]0*)?")):
+    if np.all(is_absent(values) | cells.matches(values, r"\d+(?:[.,]0*)?")):
+        # With no header, whole numbers may well be items.
+        absent = [is_absent(column) & has_header for column in columns]
+    elif is_amount(values).all() and (has_header or cells.matches(values, FRACTION).any()):
+        # Among measurements NA is common, and so are blanks after the items of short baskets.
+        nothing = rf"{ZERO}|[-.]|" if has_header else ZERO
+        absent = [cells.matches(column, nothing) for column in columns]
+    else:
         return False
-    absent = [is_absent(column) for column in columns]
     return bool(np.mean([part.any() for part in absent]) > 0.75 and np.mean(absent) >= 0.2)

@@ -2,9 +2,10 @@
 
 import numpy as np
 
-from fewrs_ray.core.errors import InputError, counted, listed, quoted
+from fewrs_ray.core.errors import InputError, listed, quoted
 from fewrs_ray.parsing import cells
 from fewrs_ray.parsing.sheets import Sheet
+from fewrs_ray.transactions.reading.absences import absent_rows
 from fewrs_ray.transactions.reading.baskets import is_list, of_lists
 from fewrs_ray.transactions.reading.cell_baskets import (
     column_of_baskets,
@@ -21,7 +22,6 @@ from fewrs_ray.transactions.reading.long_guess import (
 from fewrs_ray.transactions.reading.lookalikes import note_reused_names
 from fewrs_ray.transactions.reading.ones import Ones
 from fewrs_ray.transactions.reading.request import Request
-from fewrs_ray.transactions.reading.vocabulary import QUANTITY, QUANTITY_WORDS, ZERO
 
 
 def of_long(
@@ -35,7 +35,6 @@ def of_long(
         if request.transaction_column is None or key == named_columns(sheet)[0]:
             others = [index for index in range(sheet.width) if index not in (key, item)]
             note_reused_names(sheet, key, rows, others, notes)
-    _note_returns(sheet, notes)
     # A cell may hold a whole basket, unless the header says that it is one item.
     may_be_baskets = n_rows == sheet.n_rows and sheet.names[item].lower() != "item"
     if is_list(column := sheet.column(item)):
@@ -43,8 +42,11 @@ def of_long(
     elif may_be_baskets and (baskets := split_cells(sheet.text(item), notes)):
         ones = baskets
     else:
-        return Ones(n_rows, rows, *cells.encode(sheet.text(item)))
-    return Ones(n_rows, rows[ones.rows], ones.items, ones.names)
+        ones = Ones(sheet.n_rows, np.arange(sheet.n_rows), *cells.encode(sheet.text(item)))
+    others = [index for index in range(sheet.width) if index not in {key, item, *left_out}]
+    is_grid = sheet.n_rows == n_rows * len(ones.names)
+    is_present = ~absent_rows(sheet, others, request, notes, is_grid=is_grid)[ones.rows]
+    return Ones(n_rows, rows[ones.rows[is_present]], ones.items[is_present], ones.names, rows)
 
 
 def _choose_columns(
@@ -122,15 +124,3 @@ def _undecided(sheet: Sheet, columns: list[int], item: int | None) -> InputError
         f"of {listed(others)} names the transaction with --transaction-column, or give "
         f"several that do so together, as in {quoted(','.join(others[:2]))}."
     )
-
-
-def _note_returns(sheet: Sheet, notes: list[str]) -> None:
-    if (column := sheet.first_named(QUANTITY_WORDS)) is None:
-        return
-    codes, values = cells.encode(sheet.text(column))
-    if np.any(is_none := cells.matches(values, f"-{QUANTITY}|{ZERO}")[codes]):
-        notes.append(
-            f"Items count whatever their quantity, which {sheet.title(column)} gives as 0 or less "
-            f"in {counted(int(is_none.sum()), 'row')}, the first at "
-            f"{sheet.line(int(is_none.argmax()))}. Remove such rows if they are returns."
-        )

@@ -13,6 +13,8 @@ from fewrs_ray.transactions.reading.vocabulary import (
     ITEM_WORDS,
     OWNER_WORDS,
     SERIAL,
+    SITE_WORDS,
+    SPECIES_WORDS,
     TRANSACTION_WORDS,
     is_amount,
 )
@@ -21,13 +23,20 @@ _ID = r"\D{0,12}\d+"
 
 
 def named_columns(sheet: Sheet) -> tuple[int | None, int | None]:
-    return sheet.first_named(TRANSACTION_WORDS), sheet.first_named(ITEM_WORDS)
+    """Those of the transactions and of the items."""
+    key, item = sheet.first_named(TRANSACTION_WORDS), sheet.first_named(ITEM_WORDS)
+    site, species = sheet.first_named(SITE_WORDS), sheet.first_named(SPECIES_WORDS)
+    if site is None or species is None or (key is not None and item is not None):
+        return key, item
+    # Beside a column for each species there may be one that counts them.
+    is_count = sheet.width > 3 and is_amount(sample_of(sheet, species)).all()
+    return (key, item) if is_count and cells.are_distinct(sheet.text(site)) else (site, species)
 
 
 def item_column(sheet: Sheet, transaction: int) -> int | None:
     """The first with a customary name that does not just number the lines of each transaction."""
     names = [cells.plain(name) for name in sheet.header or ()]
-    named = (names.index(word) for word in ITEM_WORDS if word in names)
+    named = (names.index(word) for word in (*ITEM_WORDS, *SPECIES_WORDS) if word in names)
     return next((index for index in named if not _numbers_lines(sheet, index, transaction)), None)
 
 

@@ -34,26 +34,36 @@ from fewrs_ray.transactions.reading.vocabulary import ITEM_WORDS, TRANSACTION_WO
 
 
 def of_object(source: Any, request: Request, notes: list[str]) -> Ones:
-    if is_sparse(source) and source.ndim == 2:
-        return _of_sparse(source, request)
+    if is_sparse(source) and source.ndim == 2 and request.within is None:
+        return _of_sparse(source.T if request.items == "rows" else source)
+    if request.within in index_names(source):
+        source = source.reset_index(request.within)
+    if request.items == "rows":
+        return of_sheet(sheet_of_object(_with_index_first(source)), request, notes)
     if _has_transactions_in_index(source, request):
         source, request = _with_index_as_column(source, request)
     if request.layout is None and _is_matrix_of_counts(source):
         request = replace(request, layout="one-hot")
     is_table = is_frame(source) or getattr(source, "ndim", 1) != 1 or _is_dict_of_columns(source)
     wants_columns = request.layout in ("long", "one-hot") or request.transaction_column is not None
-    if is_table or wants_columns or request.ignore or not is_rows(source):
+    if is_table or wants_columns or request.needs_columns or not is_rows(source):
         return of_sheet(sheet_of_object(source), request, notes)
     return _of_collections(source, request, notes)
 
 
-def _of_sparse(matrix: Any, request: Request) -> Ones:
+def _of_sparse(matrix: Any) -> Ones:
     entries = matrix.tocsr().tocoo()
-    if not np.all(entries.data >= 0) or (request.layout is None and np.any(entries.data % 1)):
-        raise not_baskets(called(matrix), "some entries are negative or fractions")
+    if not np.all(entries.data >= 0):
+        raise not_baskets(called(matrix), "some entries are negative or missing")
     present = entries.data != 0
     names = cells.texts(map(str, range(1, matrix.shape[1] + 1)))
     return Ones(matrix.shape[0], entries.row[present], entries.col[present], names)
+
+
+def _with_index_first(source: Any) -> Any:
+    """A pandas index names the items, unless it merely numbers the rows."""
+    has_names = is_pandas(source) and (index_names(source) or source.index.dtype.kind not in "iu")
+    return source.reset_index(allow_duplicates=True) if has_names else source
 
 
 def _of_collections(source: Any, request: Request, notes: list[str]) -> Ones:
@@ -113,12 +123,21 @@ def _with_index_as_column(source: Any, request: Request) -> tuple[Any, Request]:
 
 def _are_records(rows: list[Any], baskets: list[list[str]]) -> bool:
     """Whether these are the rows of a table, as from `values.tolist()`, and so no baskets."""
-    if len(rows) < 4 or len({len(row) for row in rows}) > 1:
+    if len({len(row) for row in rows}) != 1:
+        return False
+    if _holds_cover(rows):
+        return True
+    if len(rows) < 4:
         return False
     if len(rows[0]) == 2:
         return is_long(sheet_of_object(baskets))
     is_mixed = {isinstance(value, str) for value in rows[0] if text_of(value)} == {True, False}
     return is_mixed and len(rows) >= ENOUGH_ROWS
+
+
+def _holds_cover(rows: list[Any]) -> bool:
+    values = list(chain.from_iterable(rows))
+    return 0 in values and any(isinstance(value, float) and value % 1 > 0 for value in values)
 
 
 def _is_matrix_of_counts(source: object) -> bool:

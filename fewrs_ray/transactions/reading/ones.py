@@ -6,10 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 import pyarrow as pa
 
-from fewrs_ray.core.arrays import AnyArray, Ints, offsets_of, tally
+from fewrs_ray.core.arrays import AnyArray, Int32s, Ints, offsets_of, tally
 from fewrs_ray.core.errors import InputError, counted, listed, quoted
 from fewrs_ray.parsing import cells
-from fewrs_ray.parsing.words import NO_NUMBER
+from fewrs_ray.parsing.words import MISSING, NO_NUMBER
 from fewrs_ray.transactions.data import MOST_ONES, Transactions
 
 _MANY_ROWS = 50
@@ -22,13 +22,20 @@ class Ones:
     items: AnyArray
     names: pa.Array
     """Distinct. The empty name is no item."""
+    owners: Int32s | None = None
+    """The transaction of each row of the table, where one may have several."""
+    strata: Int32s | None = None
 
 
 def assemble(name: str, ones: Ones, missing: Sequence[str], notes: list[str]) -> Transactions:
     """Items are sorted, so the same transactions give the same arrays in every layout."""
     is_used = np.zeros(len(ones.names), bool)
     is_used[ones.items] = True
-    is_used &= ~cells.among(ones.names, {"", *cells.spellings(missing)})
+    is_item = ~cells.among(ones.names, {"", *cells.spellings(missing)})
+    is_unused = is_item & ~is_used & ~cells.among(ones.names, MISSING)
+    if unused := cells.select(ones.names, is_unused).to_pylist():
+        notes.append(f"Left out {counted(len(unused), 'item')} in no row: {listed(unused, 5)}.")
+    is_used &= is_item
     if not is_used.any():
         raise InputError(f"{name} is empty: no transaction holds an item.")
     ranks = np.full(len(is_used), -1, np.int32)
@@ -47,7 +54,7 @@ def assemble(name: str, ones: Ones, missing: Sequence[str], notes: list[str]) ->
     _describe(item_names, len(is_first) - len(keys), n_empty, notes)
     items = keys.astype(np.int32)
     _note_rare_items(item_names, tally(items, len(item_names)), ones.n_rows, notes)
-    return Transactions(offsets_of(sizes), items, tuple(item_names), tuple(notes))
+    return Transactions(offsets_of(sizes), items, tuple(item_names), tuple(notes), ones.strata)
 
 
 def _note_rare_items(names: list[str], supports: Ints, n_rows: int, notes: list[str]) -> None:

@@ -31,6 +31,14 @@ def refuse_stray_mark(sheet: Sheet, columns: list[pa.Array], key: int | None) ->
         )
 
 
+def refuse_long_form(sheet: Sheet, key: int | None, item: int | None) -> None:
+    if key is not None and item is not None:
+        raise InputError(
+            f"{sheet.name}: --items is for a matrix, but this looks like long form, with items in "
+            f"{sheet.title(item)}. Leave out --items, or give --layout one-hot."
+        )
+
+
 def refuse_measurements(sheet: Sheet, columns: list[pa.Array], key: int | None) -> None:
     if reason := _sign_of_measurements(sheet, columns, key):
         raise not_baskets(sheet.place(0), reason)
@@ -40,7 +48,7 @@ def _sign_of_measurements(sheet: Sheet, columns: list[pa.Array], key: int | None
     kept = [column for index, column in enumerate(columns) if index != key or sheet.header]
     filled = [cells.select(column, ~cells.among(column, NO_NUMBER)) for column in kept]
     filled = [column for column in filled if len(column)]
-    is_numeric = [bool(cells.matches(c, rf"-?{QUANTITY}|-?\.\d+").all()) for c in filled]
+    is_numeric = [bool(cells.matches(c, f"-?{QUANTITY}").all()) for c in filled]
     if any(cells.matches(column, FRACTION).any() for column in compress(filled, is_numeric)):
         return "a column holds fractions"
     if sheet.header and any(is_numeric) and len(filled) > 1:

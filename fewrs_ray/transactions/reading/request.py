@@ -15,11 +15,20 @@ class Request:
     ignore: Sequence[str] = ()
     is_guess: bool = True
     """Whether the user left the layout open, although it may have been settled since."""
+    items: str | None = None
+    within: str | None = None
+    missing: Sequence[str] = ()
+
+    @property
+    def needs_columns(self) -> bool:
+        return bool(self.ignore or self.items or self.within is not None)
 
 
 def left_out_of(sheet: Sheet, request: Request) -> set[int]:
-    """What the user ignores, and a row index, which Parquet keeps in the last column."""
+    """What the user ignores, the strata, and a row index, which Parquet keeps last."""
     left_out, last = sheet.find_all(request.ignore, "--ignore"), sheet.width - 1
+    if request.within is not None:
+        left_out.add(sheet.find(request.within, "--within"))
     if last and sheet.is_unnamed(0):
         left_out.add(0)
     elif last and sheet.n_rows > 2 and sheet.is_unnamed(last) and sheet.counts_rows(last):

@@ -27,17 +27,32 @@ ITEM_WORDS = (
     *_names("artikel produkt", "name bezeichnung id nr nummer"),
     *_names("produit producto artículo articulo prodotto articolo produto", "id"),
 )
+SITE_WORDS = (
+    "tumorsamplebarcode",
+    *_names("sample site plot quadrat relevé releve station patient donor case", "id name code"),
+)
+SPECIES_WORDS = (
+    *("hugosymbol", "genesymbol", "scientificname", "taxa"),
+    *_names("gene species taxon otu asv", "s name id"),
+)
+"""With `SITE_WORDS`, the names of ecology and genomics. Alone, these may head any table."""
+ABUNDANCE_WORDS = (
+    *_names("abundance cover count presence present occurrence mutated", "s"),
+    *("individualcount", "occurrencestatus", "percentcover", "biomass", "density"),
+)
 OWNER_WORDS = _names("customer client member user", "id no number")
 QUANTITY_WORDS = ("quantity", "qty", "menge", "anzahl", "quantité", "cantidad", "quantità")
 
 YES = words.YES | words.TICKS
 NO = words.NO | NO_NUMBER
-QUANTITY = r"\+?\d+(?:[.,]\d*)?(?:[eE][-+]?\d+)?"
-ZERO = r"\+?0+(?:[.,]0*)?(?:[eE][-+]?\d+)?"
+QUANTITY = r"\+?(?:\d+(?:[.,]\d*)?|[.,]\d+)(?:[eE][-+]?\d+)?"
+ZERO = r"\+?0+(?:[.,]0*)?(?:[eE][-+]?\d+)?(?: ?%)?"
+COVER = rf"\+|r|2[mab]|< ?{QUANTITY}(?: ?%)?|{QUANTITY} ?%"
+"""Cover as botanists note it: on Braun-Blanquet's scale, as a trace, or in per cent."""
 _ONE = r"1(?:[.,]0*)?(?:[eE]\+0+)?"
 FRACTION = r"[-+]?\d*[.,]\d*[1-9]\d*(?:[eE][-+]?\d+)?"
 SERIAL = r"(?:[A-Za-z#]{1,12}[ _-]?)?\d+:?"
-_SLOT = re.compile(r"(?:items?|products?|articles?|v|x|col|column|unnamed|)(\d*)")
+_SLOT = re.compile(r"(?:(?:item|product|article)s?(?:list)?|v|x|col|column|unnamed|)(\d*)")
 
 
 def is_absent(values: pa.Array) -> Flags:
@@ -54,7 +69,7 @@ def is_mark(values: pa.Array) -> Flags:
 
 def is_amount(values: pa.Array) -> Flags:
     """Whether a one-hot table could hold each value."""
-    return cells.matches(values, QUANTITY) | cells.among(values, YES | NO)
+    return cells.matches(values, f"{QUANTITY}|{COVER}") | cells.among(values, YES | NO)
 
 
 def names_slots(header: list[str]) -> bool:
