@@ -1,13 +1,15 @@
 """Every condition of a table as a bitset of rows, which no permutation of the target changes."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from fewrs_ray.core.arrays import AnyArray, Flags, Int32s, Ints, frozen, offsets_of
+from fewrs_ray.core.arrays import AnyArray, Flags, Floats, Int32s, Ints, frozen, offsets_of
 from fewrs_ray.core.errors import InputError, counted, in_bytes, quoted
+from fewrs_ray.core.protocols import Tick
 from fewrs_ray.native.intrinsics import LINE_WORDS
+from fewrs_ray.tables import search_kernels as kernels
 from fewrs_ray.tables.conditions import CONJUNCTION, CodedColumn, Condition, code_column
 from fewrs_ray.tables.data import Table
 
@@ -16,6 +18,8 @@ _MOST_WORDS_VISITED = 1e12
 """Some tens of minutes of one core, for each resample."""
 _MERGING_PAYS_BELOW = 0.6
 """The share of rows that are distinct."""
+_WORDS_BETWEEN_TICKS = 1 << 24
+_COVERS_AT_A_TIME = 1 << 12
 
 
 @dataclass(frozen=True)
@@ -38,12 +42,36 @@ class Language:
     """The table's rows, unit by unit."""
     unit_starts: Int32s | None
     """Where each unit starts in `rows`; None if every unit is one row."""
+    unit_sizes: AnyArray
+    words_visited: float
+    """Roughly how many words of covers a search would count if it pruned nothing."""
 
     def count_by_unit(self, flags: Flags) -> AnyArray:
         ordered = flags[self.rows]
         if self.unit_starts is None:
             return ordered.view(np.uint8)
         return np.add.reduceat(ordered, self.unit_starts, dtype=np.int32)
+
+    def sum_by_unit(self, values: AnyArray) -> AnyArray:
+        ordered = values.take(self.rows)
+        return ordered if self.unit_starts is None else np.add.reduceat(ordered, self.unit_starts)
+
+    def sums(self, conjunctions: Ints, by_unit: AnyArray, tick: Tick) -> AnyArray:
+        """For each conjunction, the sum of these values over its units."""
+        values = np.zeros(64 * len(self.covers), np.result_type(by_unit, np.int64))
+        values[: len(by_unit)] = by_unit
+        tables, sums = np.zeros((16, 16), values.dtype), np.zeros(len(conjunctions), values.dtype)
+        for piece, padded in self.in_pieces(conjunctions, tick):
+            kernels.sum_covers(padded, self.covers, values, tables, sums[piece])
+        return sums
+
+    def in_pieces(self, conjunctions: Ints, tick: Tick) -> Iterator[tuple[slice, Ints]]:
+        """As many as may pass between two ticks, each padded with its own first condition."""
+        step = min(_COVERS_AT_A_TIME, _WORDS_BETWEEN_TICKS // len(self.covers) + 1)
+        for start in range(0, len(conjunctions), step):
+            tick()
+            some = conjunctions[start : start + step]
+            yield slice(start, start + step), np.where(some < 0, some[:, :1], some)
 
     def describe(self, conjunctions: Ints) -> list[str]:
         """Each row of condition numbers, padded with -1, in words."""
@@ -74,7 +102,12 @@ def build_language(table: Table, depth: int, cuts: int) -> Language:
     rows, unit_starts = _units(columns)
     row_of_unit = rows if unit_starts is None else rows[unit_starts]
     _refuse_too_many_conditions(columns, len(found), len(row_of_unit))
-    _refuse_too_deep(np.bincount(families, sizes / n_rows), depth, len(found), len(row_of_unit))
+    visited = _covers_of_a_row(np.bincount(families, sizes / n_rows), depth)
+    visited *= words_for(len(row_of_unit))
+    _refuse_too_deep(visited, len(found))
+    unit_sizes = np.ones(n_rows, np.uint8)
+    if unit_starts is not None:
+        unit_sizes = np.diff(unit_starts, append=n_rows)
 
     order = np.argsort(-sizes, kind="stable")
     conditions = [found[position][:2] for position in order]
@@ -87,6 +120,8 @@ def build_language(table: Table, depth: int, cuts: int) -> Language:
         covers=_covers([column.codes[row_of_unit] for column in columns], conditions),
         rows=rows,
         unit_starts=unit_starts,
+        unit_sizes=unit_sizes,
+        words_visited=float(visited[-1]),
     )
 
 
@@ -100,7 +135,7 @@ def whole_lines(words: int) -> int:
 
 def bitset(flags: AnyArray) -> Ints:
     words = np.zeros(words_for(len(flags)), np.int64)
-    packed = np.packbits(flags, bitorder="little")
+    packed = np.packbits(flags if flags.itemsize == 1 else flags != 0, bitorder="little")
     words.view(np.uint8)[: len(packed)] = packed
     return words
 
@@ -140,15 +175,20 @@ def _refuse_too_many_conditions(columns: list[CodedColumn], count: int, n_units:
         )
 
 
-def _refuse_too_deep(met_by_a_row: AnyArray, depth: int, count: int, n_units: int) -> None:
-    """Judge by the bits in all covers together, since empty conjunctions cost nothing.
+def _covers_of_a_row(met_by_a_row: AnyArray, depth: int) -> Floats:
+    """For each depth, about how many conjunctions a row satisfies.
 
-    `met_by_a_row` is the mean number of conditions of each family that a row satisfies.
+    `met_by_a_row` is the mean number of conditions of each family that it does.
     """
     by_length = np.r_[1.0, np.zeros(depth)]
     for met in met_by_a_row:
         by_length[1:] += met * by_length[:-1]
-    affordable = np.cumsum(by_length[1:]) * words_for(n_units) <= _MOST_WORDS_VISITED
+    return np.cumsum(by_length[1:])
+
+
+def _refuse_too_deep(words_visited: Floats, count: int) -> None:
+    """Judge by the bits in all covers together, since empty conjunctions cost nothing."""
+    affordable, depth = words_visited <= _MOST_WORDS_VISITED, len(words_visited)
     if not affordable[-1]:
         raise InputError(
             f"The language is too large to search: {counted(count, 'condition')} at depth {depth} "

@@ -1,4 +1,4 @@
-"""Reading a table with a yes/no target."""
+"""Reading a table with a target that is yes or no, or a number."""
 
 from collections.abc import Sequence
 from typing import Annotated, Any
@@ -6,17 +6,19 @@ from typing import Annotated, Any
 import pyarrow as pa
 
 from fewrs_ray.core.declarations import Option, documented
-from fewrs_ray.core.errors import require_choice
+from fewrs_ray.core.errors import InputError, require_choice, require_flag
 from fewrs_ray.parsing import cells
 from fewrs_ray.parsing import dialect as how
 from fewrs_ray.parsing.dialect import Dialect
 from fewrs_ray.parsing.headers import Clues
 from fewrs_ray.parsing.opening import read_sheet
+from fewrs_ray.parsing.sheets import Sheet
 from fewrs_ray.tables.data import Table
 from fewrs_ray.tables.reading.counts import note_counts
 from fewrs_ray.tables.reading.dates import DATE_ORDERS
 from fewrs_ray.tables.reading.identifiers import informative
-from fewrs_ray.tables.reading.target import read_target
+from fewrs_ray.tables.reading.strata import read_strata
+from fewrs_ray.tables.reading.target import read_numbers, read_target
 from fewrs_ray.tables.reading.values import ValueReader
 
 _DECIMAL_MARKS = {"point": ".", "comma": ",", ".": ".", ",": ","}
@@ -35,6 +37,17 @@ def read_table(
             "The value that counts as yes, several such as Yes,Y, or a rule such as '>=9'. "
             "A column of 0/1, yes/no or true/false needs none.",
             "VALUE",
+        ),
+    ] = None,
+    numeric: Annotated[
+        bool, Option("Take the outcome as a number, and compare its means.")
+    ] = False,
+    within: Annotated[
+        str | None,
+        Option(
+            "Compare only rows that share this column's value, such as a site or a department. "
+            "It is not searched.",
+            "COLUMN",
         ),
     ] = None,
     missing: how.Missing = (),
@@ -65,19 +78,39 @@ def read_table(
         require_choice("--decimal", decimal, _DECIMAL_MARKS)
     if date_order is not None:
         require_choice("--date-order", date_order, DATE_ORDERS)
+    require_flag("--numeric", numeric)
+    if numeric and positive not in (None, (), []):
+        raise InputError(
+            "--numeric takes the outcome as a number, and --positive makes it yes or no. "
+            "Give only one of them."
+        )
     notes: list[str] = []
     options = Dialect(
         separator=separator, header=header, encoding=encoding, sheet=sheet, skip_lines=skip_lines
     )
-    content = read_sheet(source, options, Clues([str(target)]), notes)
+    clues = Clues([str(name) for name in (target, within) if name is not None])
+    content = read_sheet(source, options, clues, notes)
     content = content.blanking(cells.spellings(missing))
     names, target_index = content.names, content.find(target, "--target")
     left_out = content.find_all(ignore, "--ignore") | {target_index}
     kept = content.find_all(keep, "--keep")
     reader = ValueReader(content, _DECIMAL_MARKS.get(decimal or ""), date_order, notes)
 
-    outcome = reader.read(target_index, is_target=True)
-    known, flags, rule = read_target(content, target_index, outcome, positive, notes)
+    subject = _called(content, target_index)
+    if numeric:
+        known, outcome = read_numbers(content, target_index, reader, notes)
+    else:
+        values = reader.read(target_index, is_target=True)
+        known, outcome, rule = read_target(content, target_index, values, positive, notes)
+        subject = f"{subject} {rule}"
+    stratified: dict[str, Any] = {}
+    if within is not None:
+        index = content.find(within, "--within")
+        if index == target_index:
+            raise InputError("--within names the --target column. Choose another for the strata.")
+        strata = read_strata(content, index, cells.select(reader.labels(index), known), notes)
+        stratified = {"strata": strata, "within": _called(content, index)}
+        left_out.add(index)
 
     columns = {i: reader.read(i) for i in range(content.width) if i not in left_out}
     reader.note_spellings()
@@ -87,5 +120,8 @@ def read_table(
         [cells.select(column, known) for column in columns.values()],
         names=[names[index] for index in columns],
     )
-    subject = names[target_index] if content.header else f"column {target_index + 1}"
-    return Table(table, flags, f"{subject} {rule}", tuple(notes))
+    return Table(table, outcome, subject, tuple(notes), numeric, **stratified)
+
+
+def _called(sheet: Sheet, index: int) -> str:
+    return sheet.names[index] if sheet.header else f"column {index + 1}"

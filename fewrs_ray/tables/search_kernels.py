@@ -6,17 +6,20 @@ positives first. A step selects one candidate, counts its overlap with each earl
 those worth refining into the next level. Level 0 is the language's own matrix, and its one step
 selects the whole table.
 
-A quality is a whole number here: the rows squared times the quality that users see.
+A score is a whole number here. For a yes/no target the two counts give it. With `exact`, they are
+sums of coarse weights and give only a bound, and the true weights are summed if that reaches the
+floor. Numba compiles the two cases apart, so the first pays nothing for the second.
 """
 
 from typing import NamedTuple
 
-from fewrs_ray.core.arrays import Ints
+from fewrs_ray.core.arrays import AnyArray, Floats, Ints
 from fewrs_ray.native.intrinsics import (
     LINE_WORDS,
     Pointer,
     count_columns,
     gather_bits,
+    lowest_bit,
     multiply_high,
     offset,
     popcount,
@@ -29,23 +32,42 @@ from fewrs_ray.native.jit import inline, kernel
 START, STRIDE, POSITIVE_WORDS, WORDS, CANDIDATES, CURRENT, LEVEL_FIELDS = range(7)
 CONDITION, SIZE, ESTIMATE, CANDIDATE_FIELDS = range(4)
 ROW, MASK, SHIFT, SELECTION_FIELDS = range(4)
-POSITIVES, NEGATIVES, CONDITIONS = range(3)
-LEVEL, FLOOR, HITS, PROGRESS_FIELDS = range(4)
+SCORE, SUM, ROWS, CONDITIONS = range(4)
+LEVEL, FLOOR, HITS, WORK, PROGRESS_FIELDS = range(5)
 
 _WORK_BETWEEN_TICKS = 1 << 26
 _WORK_OF_A_CANDIDATE = 16
+_MARGIN = 1 + 1e-12
+"""Covers the rounding of an estimate."""
 
 
 class Goal(NamedTuple):
     depth: int
     gain: int
-    """What a positive row adds to a quality."""
+    """What a positive row adds to a sum."""
     loss: int
     """What a negative row takes from it."""
     two_sided: bool
     all_variants: bool
     only_best: bool
     """Raise the floor past each hit, and keep no list."""
+
+
+class Exact(NamedTuple):
+    """What leads from counts of coarse weights to true scores."""
+
+    weights: Ints
+    """The true weight of each unit."""
+    scales: Floats
+    """For each number of rows, what turns their sum into a score. It never rises."""
+    step: float
+    """What a coarse weight of 1 stands for."""
+    most_error: float
+    """Of any sum of coarse weights."""
+    heaviest: float
+    """The most that one row adds to a sum."""
+    size_shift: int
+    """From this bit up, the count of negatives holds the number of rows."""
 
 
 class Walk(NamedTuple):
@@ -70,15 +92,44 @@ def _line(array: Ints, index: int) -> Pointer:
 
 
 @inline
-def _score(goal: Goal, positives: int, negatives: int) -> int:
-    quality = positives * goal.gain - negatives * goal.loss
-    return abs(quality) if goal.two_sided else quality
+def _turned(goal: Goal, total: int) -> int:
+    return abs(total) if goal.two_sided else total
 
 
 @inline
-def _estimate(goal: Goal, positives: int, negatives: int) -> int:
-    """The score of the best subset of these rows, which no refinement can beat."""
-    return max(positives * goal.gain, negatives * goal.loss * goal.two_sided)
+def _rows(exact: Exact | None, positives: int, negatives: int) -> int:
+    if exact is None:
+        return positives + negatives
+    return negatives >> exact.size_shift
+
+
+@inline
+def _raised(exact: Exact, coarse: int, size: int) -> float:
+    """The most that a true sum over so many rows can be, if its coarse sum is no higher."""
+    return coarse * exact.step + min(exact.most_error, size * exact.step / 2)
+
+
+@inline
+def _bound(goal: Goal, exact: Exact | None, positives: int, negatives: int) -> int:
+    """At least the score of these rows."""
+    if exact is None:
+        return _turned(goal, positives * goal.gain - negatives * goal.loss)
+    size = negatives >> exact.size_shift
+    coarse = _turned(goal, positives - negatives + (size << exact.size_shift))
+    return int(_raised(exact, coarse, size) * raw(exact.scales)[size])
+
+
+@inline
+def _estimate(goal: Goal, exact: Exact | None, positives: int, negatives: int) -> int:
+    """At least the score of the best subset of these rows, which no refinement can beat."""
+    if exact is None:
+        return max(positives * goal.gain, negatives * goal.loss * goal.two_sided)
+    size = negatives >> exact.size_shift
+    coarse = max(positives, (negatives - (size << exact.size_shift)) * goal.two_sided)
+    total = _raised(exact, coarse, size)
+    # That total takes at least so many rows, and fewer of the heaviest would score no higher.
+    fewest = int(min(total / exact.heaviest, size))
+    return int(total * raw(exact.scales)[fewest] * _MARGIN)
 
 
 @inline
@@ -95,26 +146,63 @@ def _select(matrix: Pointer, level: Pointer, shifts: Pointer, chosen: Pointer) -
 
 
 @inline
-def _count(walk: Walk, goal: Goal, matrix: Pointer, columns: int, split: int, count: int) -> int:
-    """Count the selected rows in each column, and return a bound on the best score."""
+def _count(walk: Walk, matrix: Pointer, columns: int, split: int, count: int) -> None:
+    """Count the selected bits in each column."""
     chosen, positives, negatives = raw(walk.selection), _line(walk.counts, 0), _line(walk.counts, 1)
     for first in range(0, columns, LINE_WORDS):
         block = offset(matrix, first)
         count_columns(block, chosen, 0, split, offset(positives, first))
         count_columns(block, chosen, split, count, offset(negatives, first))
-    best = 0
+
+
+@inline
+def _highest_bound(walk: Walk, goal: Goal, exact: Exact | None, columns: int) -> int:
+    positives, negatives, best = _line(walk.counts, 0), _line(walk.counts, 1), 0
     for column in range(columns):
-        best = max(best, _score(goal, positives[column], negatives[column]))
+        best = max(best, _bound(goal, exact, positives[column], negatives[column]))
     return best
 
 
 @inline
-def _record(walk: Walk, k: int, condition: int, positives: int, negatives: int) -> None:
+def _draft(walk: Walk, k: int, condition: int) -> Pointer:
+    """Write a conjunction into the next free hit, without counting it yet."""
     hit = _line(walk.hits, raw(walk.progress)[HITS])
-    raw(walk.progress)[HITS] += 1
-    hit[POSITIVES], hit[NEGATIVES], hit[CONDITIONS] = positives, negatives, condition
+    hit[CONDITIONS] = condition
     for above in range(1, walk.hits.shape[1] - CONDITIONS):
         hit[CONDITIONS + above] = _current(walk, k + 1 - above)[CONDITION] if above <= k else -1
+    return hit
+
+
+@inline
+def _cover(line: Pointer, conditions: Pointer, length: int) -> int:
+    """One word of a conjunction's cover."""
+    cover = -1
+    for place in range(length):
+        cover &= line[conditions[place]]
+    return cover
+
+
+@inline
+def _report(
+    progress: Pointer, goal: Goal, exact: Exact | None, covers: Ints, hit: Pointer, length: int
+) -> None:
+    """Settle a drafted hit's score, and take it if that reaches the floor."""
+    score = _turned(goal, hit[SUM])
+    if exact is not None:
+        total = 0
+        for word in range(len(covers)):
+            cover = _cover(_line(covers, word), offset(hit, CONDITIONS), length)
+            while cover:
+                total += raw(exact.weights)[64 * word + lowest_bit(cover)]
+                cover &= wrapping_add(cover, -1)
+        progress[WORK] += hit[ROWS] + length * len(covers)
+        hit[SUM], score = total, int(_turned(goal, total) * raw(exact.scales)[hit[ROWS]])
+    if score >= progress[FLOOR]:
+        if goal.only_best:
+            progress[FLOOR] = score + 1
+        else:
+            hit[SCORE] = score
+            progress[HITS] += 1
 
 
 @inline
@@ -123,25 +211,26 @@ def _current(walk: Walk, k: int) -> Pointer:
 
 
 @inline
-def _judge(walk: Walk, goal: Goal, families: Pointer, k: int) -> int:
+def _judge(
+    walk: Walk, goal: Goal, exact: Exact | None, covers: Ints, families: Pointer, k: int
+) -> int:
     """Report the refinements that reach the floor. List and count those that may lead to more."""
     progress, parent, kept = raw(walk.progress), _current(walk, k), 0
     family = families[parent[CONDITION]] if k else -1
     for column in range(_line(walk.levels, k)[CURRENT]):
         positives, negatives = _line(walk.counts, 0)[column], _line(walk.counts, 1)[column]
-        size, estimate = positives + negatives, _estimate(goal, positives, negatives)
+        size = _rows(exact, positives, negatives)
+        estimate = _estimate(goal, exact, positives, negatives)
         sibling = offset(_line(walk.candidates, k), column * CANDIDATE_FIELDS)
         if estimate < progress[FLOOR] or size == 0 or families[sibling[CONDITION]] == family:
             continue
         # If one condition adds nothing, this and all its refinements have a shorter description.
         if not goal.all_variants and (size == parent[SIZE] or size == sibling[SIZE]):
             continue
-        score = _score(goal, positives, negatives)
-        if score >= progress[FLOOR]:
-            if goal.only_best:
-                progress[FLOOR] = score + 1
-            else:
-                _record(walk, k, sibling[CONDITION], positives, negatives)
+        if _bound(goal, exact, positives, negatives) >= progress[FLOOR]:
+            hit = _draft(walk, k, sibling[CONDITION])
+            hit[SUM], hit[ROWS] = positives * goal.gain - negatives * goal.loss, size
+            _report(progress, goal, exact, covers, hit, k + 1)
         child = offset(_line(walk.candidates, k + 1), kept * CANDIDATE_FIELDS)
         child[CONDITION], child[SIZE], child[ESTIMATE] = sibling[CONDITION], size, estimate
         raw(walk.kept)[kept] = column
@@ -182,11 +271,12 @@ def _pack(walk: Walk, matrix: Pointer, k: int, n_kept: int, split: int, count: i
 
 
 @kernel
-def advance(walk: Walk, goal: Goal, covers: Ints, families: Ints) -> bool:
+def advance(walk: Walk, goal: Goal, exact: Exact | None, covers: Ints, families: Ints) -> bool:
     """Walk on until a tick is due or the hits might overflow. Return whether the walk is over."""
-    progress, work = raw(walk.progress), 0
+    progress = raw(walk.progress)
+    progress[WORK] = 0
     k, most_hits = progress[LEVEL], len(walk.hits) - len(families)
-    while k >= 0 and work < _WORK_BETWEEN_TICKS and progress[HITS] <= most_hits:
+    while k >= 0 and progress[WORK] < _WORK_BETWEEN_TICKS and progress[HITS] <= most_hits:
         level = _line(walk.levels, k)
         level[CURRENT] += 1
         if level[CURRENT] == level[CANDIDATES]:
@@ -199,12 +289,12 @@ def advance(walk: Walk, goal: Goal, covers: Ints, families: Ints) -> bool:
         else:
             matrix = offset(raw(walk.matrices), level[START])
             split, count = _select(matrix, level, _line(walk.shifts, k), raw(walk.selection))
-        work += (level[CURRENT] + LINE_WORDS) * (level[WORDS] + _WORK_OF_A_CANDIDATE)
-        best = _count(walk, goal, matrix, level[CURRENT], split, count)
+        progress[WORK] += (level[CURRENT] + LINE_WORDS) * (level[WORDS] + _WORK_OF_A_CANDIDATE)
+        _count(walk, matrix, level[CURRENT], split, count)
         last = k + 1 == goal.depth
-        if last and best < progress[FLOOR]:
+        if last and _highest_bound(walk, goal, exact, level[CURRENT]) < progress[FLOOR]:
             continue
-        n_kept = _judge(walk, goal, raw(families), k)
+        n_kept = _judge(walk, goal, exact, covers, raw(families), k)
         if n_kept > 1 and not last:
             k += 1
             _pack(walk, matrix, k, n_kept, split, count)
@@ -218,8 +308,32 @@ def hash_covers(conjunctions: Ints, covers: Ints, keys: Ints, hashes: Ints) -> N
     for word in range(len(covers)):
         line, key = _line(covers, word), raw(keys)[word]
         for index in range(len(conjunctions)):
-            conditions, halves, cover = _line(conjunctions, index), _line(hashes, index), -1
-            for place in range(conjunctions.shape[1]):
-                cover &= line[conditions[place]]
+            cover = _cover(line, _line(conjunctions, index), conjunctions.shape[1])
+            halves = _line(hashes, index)
             halves[0] = wrapping_add(halves[0], cover * key)
             halves[1] = wrapping_add(halves[1], multiply_high(cover, key))
+
+
+@kernel
+def sum_covers(
+    conjunctions: Ints, covers: Ints, values: AnyArray, tables: AnyArray, sums: AnyArray
+) -> None:
+    """Add to each of `sums` the `values` of a cover's units, of which each word has 64.
+
+    `tables` is room for the sums of all 16 subsets of each four units of a word.
+    """
+    for word in range(len(covers)):
+        for group in range(16):
+            table = _line(tables, group)
+            for bit in range(4):
+                value = raw(values)[64 * word + 4 * group + bit]
+                for subset in range(1 << bit):
+                    table[(1 << bit) + subset] = table[subset] + value
+        line, subsets = _line(covers, word), raw(tables)
+        for index in range(len(conjunctions)):
+            cover = _cover(line, _line(conjunctions, index), conjunctions.shape[1])
+            if cover:
+                total = raw(sums)[index]
+                for group in range(16):
+                    total += subsets[16 * group + (cover >> 4 * group & 15)]
+                raw(sums)[index] = total

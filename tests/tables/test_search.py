@@ -13,34 +13,8 @@ from hypothesis import strategies as st
 from fewrs_ray.core.errors import Cancelled
 from fewrs_ray.core.protocols import no_tick
 from fewrs_ray.tables.nulls import Permutation
-from fewrs_ray.tables.statistics import Subgroups
 from tests.tables import naive
-from tests.tables.naive import table_of
-
-ALTERNATIVES = ["greater", "less", "two-sided"]
-
-
-def evaluator_of(table, alternative="greater", **options):
-    return Subgroups(**options).prepare(table, Permutation(), alternative)
-
-
-def random_table(seed, n_rows, n_columns, n_values=6):
-    """Text and numbers with ties and missing values, a copied column, and skewed repeats."""
-    rng = np.random.default_rng(seed)
-    columns = {}
-    for index in range(n_columns):
-        values = rng.integers(0, rng.integers(2, n_values + 1), n_rows).tolist()
-        values = [f"v{value}" for value in values] if rng.random() < 0.4 else values
-        absent = rng.random(n_rows) < rng.choice([0, 0.2])
-        columns[f"c{index}"] = [None if a else v for a, v in zip(absent, values, strict=True)]
-    if rng.random() < 0.3:
-        columns["copy"] = columns["c0"]
-    if rng.random() < 0.4:
-        rows = np.minimum(rng.geometric(0.08, n_rows), n_rows) - 1
-        columns = {name: [values[row] for row in rows] for name, values in columns.items()}
-    target = rng.random(n_rows) < rng.uniform(0.1, 0.9)
-    target[:2] = True, False
-    return table_of(target, **columns)
+from tests.tables.naive import ALTERNATIVES, evaluator_of, random_table, table_of
 
 
 def check_against_brute_force(table, alternative, depth, cuts, top, all_variants):
@@ -49,7 +23,8 @@ def check_against_brute_force(table, alternative, depth, cuts, top, all_variants
         table, alternative, depth=depth, cuts=cuts, top=top, all_variants=all_variants
     )
     covers = subgroups.values() if all_variants else set(subgroups.values())
-    scores = sorted((float(naive.score(table, rows, alternative)) for rows in covers), reverse=True)
+    qualities = naive.qualities(table, covers)
+    scores = sorted((naive.TURN[alternative](qualities[rows]) for rows in covers), reverse=True)
     scores = [score for score in scores if score >= 0]
     observed = evaluator.observe(table, no_tick)
 
@@ -59,7 +34,7 @@ def check_against_brute_force(table, alternative, depth, cuts, top, all_variants
     listed = [frozenset(name.split(" and ")) for name in observed.names]
     rows = [subgroups[conditions] for conditions in listed]
     assert len(set(listed if all_variants else rows)) == len(listed)
-    assert observed.values.tolist() == [float(naive.quality(table, cover)) for cover in rows]
+    assert observed.values.tolist() == [qualities[cover] for cover in rows]
     assert observed.details["size"] == [len(cover) for cover in rows]
     assert observed.details["rate"] == [table.target[list(cover)].mean() for cover in rows]
     assert set(observed.details["overall_rate"]) == {table.target.mean()}

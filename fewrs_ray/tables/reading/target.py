@@ -1,4 +1,4 @@
-"""Which rows of a table are positive."""
+"""A table's target: which rows are positive, or the number of each."""
 
 import operator
 import re
@@ -9,11 +9,13 @@ from typing import cast
 import numpy as np
 import pyarrow as pa
 
-from fewrs_ray.core.arrays import Flags
+from fewrs_ray.core.arrays import AnyArray, Flags
 from fewrs_ray.core.errors import InputError, counted, listed, quoted
 from fewrs_ray.parsing import cells, words
 from fewrs_ray.parsing.objects import is_collection
 from fewrs_ray.parsing.sheets import Sheet
+from fewrs_ray.tables.data import has_usable_scale
+from fewrs_ray.tables.reading.values import ValueReader
 
 _COMPARISONS = {
     ">=": operator.ge,
@@ -48,12 +50,34 @@ def read_target(
         f"{sheet.name}: column {quoted(sheet.names[index])}",
         notes,
     )
+    _note_left_out(sheet, known, notes)
+    return known, flags, rule
+
+
+def read_numbers(
+    sheet: Sheet, index: int, reader: ValueReader, notes: list[str]
+) -> tuple[Flags, AnyArray]:
+    """The rows that have a numeric target, and its values."""
+    column, subject = reader.numbers(index), f"{sheet.name}: {sheet.title(index)}"
+    known, numbers = cells.to_flags(column.is_valid()), cells.to_numpy(column.drop_null())
+    if np.all(numbers == numbers[:1]):
+        held = f"only the value {numbers[0]:g}" if len(numbers) else "no values"
+        raise InputError(f"{subject} has {held}. Choose a --target that varies between rows.")
+    if not has_usable_scale(numbers):
+        raise InputError(
+            f"{subject} reaches {np.abs(numbers).max():g}, where sums are not safe. Change its "
+            "unit, or name a value that stands for no number in --missing."
+        )
+    _note_left_out(sheet, known, notes)
+    return known, numbers
+
+
+def _note_left_out(sheet: Sheet, known: Flags, notes: list[str]) -> None:
     if not known.all():
         notes.append(
             f"Left out {counted(int(np.sum(~known)), 'row')} whose target is missing, "
             f"the first at {sheet.line(int(known.argmin()))}."
         )
-    return known, flags, rule
 
 
 def _is_mark(column: pa.Array, positive: Sequence[str]) -> bool:
@@ -112,10 +136,11 @@ class _Target:
             return list(spelled.values())
         if spelled.keys() <= _YES | _NO and spelled.keys() & _YES and not is_signed:
             return [value for word, value in spelled.items() if word in _YES]
+        means = "" if self.numbers is None else " To compare its means, give --numeric."
         raise InputError(
             f"{self._subject} holds {listed(self._values)}. Say which rows are positive with "
             "--positive: one value or several, or a rule such as '>=9'. --missing leaves out the "
-            "rows that have some value."
+            f"rows that have some value.{means}"
         )
 
     def parts(self, positive: str) -> list[str]:

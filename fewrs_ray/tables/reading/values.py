@@ -33,7 +33,7 @@ class ValueReader:
         if not cells.is_text(column.type):
             return self._typed(index, column)
         text = self._text(index)
-        parsed = self._numbers(index, text)
+        parsed = None if text.are_codes else self._numbers(index, text)
         if parsed is None:
             parsed = self._dates(index, text)
         if parsed is None:
@@ -41,6 +41,30 @@ class ValueReader:
             if not is_target:
                 self._note_look_alikes(index, parsed)
         return cells.take(parsed, text.codes)
+
+    def numbers(self, index: int) -> pa.Array:
+        """A column that must hold numbers, however much they look like codes."""
+        column = self._sheet.column(index)
+        if cells.is_text(column.type) or pa.types.is_dictionary(column.type):
+            text = self._text(index)
+            if (parsed := self._numbers(index, text)) is not None:
+                return cells.take(parsed, text.codes)
+        elif (typed := self._typed(index, column)).type == pa.float64():
+            return typed
+        text = self._text(index)
+        held = f" {self._example(text, text.strays)}, which is" if text.strays.any() else ""
+        raise InputError(
+            f"{self._sheet.name}: {self._sheet.title(index)} holds{held} no number. "
+            "Name such values in --missing, or for a yes/no outcome give --positive in place of "
+            "--numeric."
+        )
+
+    def labels(self, index: int) -> pa.Array:
+        """A column as categories, whatever it holds."""
+        text = self._text(index)
+        labels = self._categories(index, text)
+        self._note_look_alikes(index, labels)
+        return cells.take(labels, text.codes)
 
     def _typed(self, index: int, column: pa.Array) -> pa.Array:
         kind = column.type
@@ -89,7 +113,7 @@ class ValueReader:
         return self._texts[index]
 
     def _numbers(self, index: int, text: Numerals) -> pa.Array | None:
-        if not text.is_mostly_numbers or text.are_codes:
+        if not text.is_mostly_numbers:
             return None
         mark = self._decimal_mark(index, text)
         if np.any(misfits := (text.is_number & ~text.numbers[mark])[text.codes]):

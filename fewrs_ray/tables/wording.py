@@ -1,0 +1,54 @@
+"""How reports speak of subgroups: of rates or means, and against the table or the strata."""
+
+import math
+from collections.abc import Mapping
+from typing import Any
+
+from fewrs_ray.core.declarations import Wording
+from fewrs_ray.core.errors import counted
+
+
+def wording_of(descriptions: Mapping[str, str], size_power: float) -> Wording:
+    measure, subject = ("mean", "{outcome}") if "outcome" in descriptions else ("rate", "{target}")
+    reference, claim = f"the overall {measure}", "the null model gives"
+    if "strata" in descriptions:
+        reference = f"the {measure} expected from its rows' strata"
+        claim = "the strata account for"
+    share = "a subgroup's share of the rows"
+    if size_power != 1:
+        share += f" to the power {size_power:g}"
+    return Wording(
+        noun="subgroup",
+        value="quality",
+        definition=f"{share}, times its {measure} minus {reference}",
+        verbs=("has", "have"),
+        claim=f"a {{clearly}}{{direction}} {measure} of {subject} than {claim}",
+        caveat="Subgroups overlap, so one effect can show in many of them.",
+        shares=("rate", "overall_rate", "expected_rate"),
+    )
+
+
+def in_plain_terms(analysis: Mapping[str, Any]) -> str:
+    measure, rows = "mean" if "mean" in analysis else "rate", counted(analysis["size"], "row")
+    own, other, where = analysis[measure], analysis[f"overall_{measure}"], "overall"
+    if f"expected_{measure}" in analysis:
+        other, where = analysis[f"expected_{measure}"], "expected from their strata"
+    if measure == "rate":
+        own, other = _told_apart(100 * own, 100 * other, 2)
+        return f"{own}% of {rows}, against {other}% {where}"
+    own, other = _told_apart(own, other, 3)
+    return f"a mean of {own} in {rows}, against {other} {where}"
+
+
+def _told_apart(one: float, other: float, least: int) -> tuple[str, str]:
+    """With at least so many digits, and enough to show how large the difference is."""
+    largest, gap = max(abs(one), abs(other)), abs(one - other)
+    digits = min(15, max(least, math.ceil(math.log10(5 * largest / gap)))) if gap else least
+    return _rounded(one, digits), _rounded(other, digits)
+
+
+def _rounded(value: float, digits: int) -> str:
+    if not 1e-4 <= abs(value) < 1e15:
+        return f"{value + 0.0:.{digits}g}"
+    decimals = max(0, digits - 1 - math.floor(math.log10(abs(value))))
+    return f"{value:,.{decimals}f}"
