@@ -22,9 +22,18 @@ if TYPE_CHECKING:
     from fewrs_ray.graphs.data import Graph as Graph
     from fewrs_ray.graphs.nulls import ConfigurationModel as ConfigurationModel
     from fewrs_ray.graphs.nulls import Polaris as Polaris
+    from fewrs_ray.graphs.nulls import ShuffledLabels as ShuffledLabels
     from fewrs_ray.graphs.read import read_graph as read_graph
+    from fewrs_ray.graphs.statistics.colour_pairs import ColourPairs as ColourPairs
+    from fewrs_ray.graphs.statistics.degree_mixing import Assortativity as Assortativity
+    from fewrs_ray.graphs.statistics.degree_mixing import RichClub as RichClub
     from fewrs_ray.graphs.statistics.homophily import Homophily as Homophily
     from fewrs_ray.graphs.statistics.modularity import Modularity as Modularity
+    from fewrs_ray.graphs.statistics.motifs import Reciprocity as Reciprocity
+    from fewrs_ray.graphs.statistics.motifs import Triads as Triads
+    from fewrs_ray.graphs.statistics.small_world import Clustering as Clustering
+    from fewrs_ray.graphs.statistics.small_world import Distance as Distance
+    from fewrs_ray.graphs.statistics.small_world import Transitivity as Transitivity
     from fewrs_ray.inference.plans import plan as plan
     from fewrs_ray.result import Result as Result
     from fewrs_ray.tables.data import Table as Table
@@ -45,10 +54,14 @@ _NAMES_BY_MODULE = {
     "core.errors": "FewrsError InputError",
     "custom": "MarkovChain",
     "graphs.data": "Graph",
-    "graphs.nulls": "ConfigurationModel Polaris",
+    "graphs.nulls": "ConfigurationModel Polaris ShuffledLabels",
     "graphs.read": "read_graph",
+    "graphs.statistics.colour_pairs": "ColourPairs",
+    "graphs.statistics.degree_mixing": "Assortativity RichClub",
     "graphs.statistics.homophily": "Homophily",
     "graphs.statistics.modularity": "Modularity",
+    "graphs.statistics.motifs": "Reciprocity Triads",
+    "graphs.statistics.small_world": "Clustering Distance Transitivity",
     "inference.plans": "plan",
     "result": "Result",
     "tables.data": "Table",

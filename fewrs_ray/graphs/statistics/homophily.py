@@ -3,26 +3,44 @@
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Annotated, ClassVar
 
-from fewrs_ray.core.declarations import Option, Wording
-from fewrs_ray.core.errors import require_whole
-from fewrs_ray.core.protocols import Evaluator, NullModel, Statistic
+import numpy as np
+
+from fewrs_ray.core.declarations import Need, Option, Wording
+from fewrs_ray.core.errors import counted, require_whole
 from fewrs_ray.graphs import traits
+from fewrs_ray.graphs.statistics.base import GraphStatistic, Measure
 
 if TYPE_CHECKING:
     from fewrs_ray.graphs.data import Graph
 
 
+def _has_chosen_colours(graph: "Graph") -> bool:
+    from fewrs_ray.graphs.reading.label_columns import NOT_CHOSEN
+
+    return graph.colour_names != (NOT_CHOSEN,)
+
+
 @dataclass(frozen=True, kw_only=True)
-class Homophily(Statistic):
-    """The share of a node's neighbours that have its colour, averaged over the nodes."""
+class Homophily(GraphStatistic):
+    """The share of a node's neighbours that have its colour, averaged over the nodes.
+
+    Direction is ignored. Each repeat of an edge counts, and a loop gives two neighbours.
+    """
 
     name = "homophily"
-    kind = "graph"
     title = "Does like link to like?"
+    needs = (
+        Need(
+            "to know which attribute of the nodes holds their colours",
+            _has_chosen_colours,
+            "Name it with --label-column. `fewrs inspect FILE` lists them.",
+        ),
+    )
     wants = (traits.COLOURS,)
     recommended_null: ClassVar = {"name": "cm"}
     command = "graph"
     asks_for_null = True
+    defaults: ClassVar = {}
     wording = Wording(noun="node")
 
     top_nodes: Annotated[
@@ -39,9 +57,50 @@ class Homophily(Statistic):
             return f"homophily: {share}, averaged over the nodes"
         return f"{share}, for each of the {self.top_nodes:,} nodes of highest degree"
 
-    def prepare(self, data: "Graph", null: NullModel, alternative: str) -> Evaluator:
-        from fewrs_ray.graphs.homophily import HomophilyEvaluator
-        from fewrs_ray.graphs.nulls import ConfigurationModel, Polaris
+    @property
+    def chooses_by_degree(self) -> bool:
+        return self.top_nodes is not None
 
-        trusted = type(null) in (ConfigurationModel, Polaris)
-        return HomophilyEvaluator(data, self.top_nodes, null_keeps_degrees=trusted)
+    def measure(self, graph: "Graph") -> Measure:
+        from fewrs_ray.graphs.counting import colours
+
+        degrees, n_linked = np.maximum(graph.degrees, 1), int(np.count_nonzero(graph.degrees))
+        cost, notes = (25 * len(degrees), 2 * len(graph.edges)), self._notes(graph, n_linked)
+        if self.top_nodes is None:
+            return Measure(
+                lambda resample, tick: (
+                    np.sum(colours.neighbours_alike(resample, tick) / degrees) / n_linked
+                ),
+                [self.name],
+                np.nan,
+                *cost,
+                notes=notes,
+            )
+        top = np.argsort(-graph.degrees, kind="stable")[: min(self.top_nodes, n_linked)]
+        details = {
+            "degree": degrees[top].tolist(),
+            "colour": [graph.colour_names[colour] for colour in graph.colours[top]],
+        }
+        return Measure(
+            lambda resample, tick: colours.neighbours_alike(resample, tick)[top] / degrees[top],
+            graph.node_names.take(top).to_pylist(),
+            1 / degrees[top],
+            *cost,
+            details,
+            notes,
+        )
+
+    def _notes(self, graph: "Graph", n_linked: int) -> tuple[str, ...]:
+        notes = []
+        if isolated := len(graph.colours) - n_linked:
+            notes.append(f"Homophily leaves out {counted(isolated, 'isolated node')}.")
+        if np.ptp(graph.colours[graph.degrees > 0]) == 0:
+            notes.append(
+                "All linked nodes have one colour, so homophily is 1 in every graph. "
+                "Give --labels or --label-column with two colours or more."
+            )
+        if graph.directed:
+            notes.append("Homophily counts the neighbours at both ends of a node's arcs alike.")
+        if (self.top_nodes or 0) > n_linked:
+            notes.append(f"Only {n_linked:,} nodes have an edge; all of them were tested.")
+        return tuple(notes)

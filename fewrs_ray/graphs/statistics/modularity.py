@@ -5,40 +5,50 @@ from typing import TYPE_CHECKING, ClassVar
 
 import numpy as np
 
-from fewrs_ray.core.arrays import Floats
-from fewrs_ray.core.protocols import Evaluator, FixedFamily, NullModel, Statistic, Tick
+from fewrs_ray.core.protocols import Tick
 from fewrs_ray.graphs import traits
+from fewrs_ray.graphs.statistics.base import GraphStatistic, Measure, degrees_by_end
 
 if TYPE_CHECKING:
     from fewrs_ray.graphs.data import Graph
 
+_CIRCULAR = (
+    "If the colours were found by clustering this same graph, the test is circular: it would be "
+    "significant for a random graph too. It holds for colours that are known from elsewhere."
+)
+
 
 @dataclass(frozen=True, kw_only=True)
-class Modularity(Statistic):
-    """The share of edges within a colour, less the share that the degrees alone would give."""
+class Modularity(GraphStatistic):
+    """The share of edges within a colour, less the share that the degrees alone would give.
+
+    In a directed graph that share follows from each colour's arcs out and in. Each loop and each
+    repeat counts as an edge. The colours must not come from clustering the same graph.
+    """
 
     name = "modularity"
-    kind = "graph"
     title = "Do the colours split the network into communities?"
     needs = (traits.COLOURS,)
     fixed_by = (traits.COLOUR_PAIRS,)
-    recommended_null: ClassVar = {"name": "cm"}
+    recommended_null: ClassVar = {"name": "labels"}
 
     def describe(self) -> str:
-        return "Newman's modularity of the colours"
+        return (
+            "modularity: the share of edges within a colour, less the share that the degrees "
+            "alone would give"
+        )
 
-    def prepare(self, data: "Graph", null: NullModel, alternative: str) -> Evaluator:
-        return _Modularity(data)
+    def measure(self, graph: "Graph") -> Measure:
+        from fewrs_ray.graphs.counting import colours
 
+        sides, n_edges = degrees_by_end(graph), len(graph.edges)
 
-class _Modularity(FixedFamily):
-    names = ("modularity",)
+        def modularity(resample: "Graph", tick: Tick) -> float:
+            within = colours.neighbours_alike(resample, tick).sum() / (2 * n_edges)
+            out, into = (np.bincount(resample.colours, side) for side in sides)
+            return float(within - np.sum(out * into) / (out.sum() * into.sum()))
 
-    def __init__(self, graph: "Graph") -> None:
-        self.task_bytes = 25 * len(graph.edges)
-
-    def evaluate(self, data: "Graph", tick: Tick) -> Floats:
-        tails, heads = data.colours[data.edges].T
-        out, into = (np.bincount(ends, minlength=len(data.colour_names)) for ends in (tails, heads))
-        expected = out @ into if data.directed else np.square(out + into).sum() / 4
-        return np.array([np.mean(tails == heads) - expected / len(tails) ** 2])
+        nbytes, nanoseconds = 40 * len(graph.colours), 2 * n_edges + 10 * len(graph.colours)
+        return Measure(
+            modularity, [self.name], 1 / n_edges, nbytes, nanoseconds, notes=(_CIRCULAR,)
+        )
