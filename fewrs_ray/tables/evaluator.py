@@ -9,7 +9,7 @@ from fewrs_ray.core.arrays import AnyArray, Floats, Ints
 from fewrs_ray.core.protocols import Evaluator, Observed, Tick
 from fewrs_ray.tables import search_kernels as kernels
 from fewrs_ray.tables.data import Table
-from fewrs_ray.tables.findings import distinct_hits
+from fewrs_ray.tables.findings import BYTES_A_ROW, distinct_hits
 from fewrs_ray.tables.language import build_language
 from fewrs_ray.tables.search import Search
 from fewrs_ray.tables.strata import Strata
@@ -35,6 +35,7 @@ class SubgroupEvaluator(Evaluator):
             self.weighing = Weighing(self.language, self.strata, size_power)
         self.search = Search(self.language, self.weighing, two_sided=alternative == "two-sided")
         self.task_bytes = self.search.task_bytes + (alternative == "less") * n_rows
+        self.findings_bytes = BYTES_A_ROW * n_rows
         self.nanoseconds = self.search.nanoseconds
 
     def evaluate(self, data: Table, tick: Tick) -> Floats:

@@ -6,52 +6,64 @@ not the verdict: every pick has the score that the search would give it.
 """
 
 import math
+import sys
 
 import numpy as np
 
-from fewrs_ray.core.arrays import AnyArray, Flags, Floats, Ints
+from fewrs_ray.core.arrays import AnyArray, Flags, Floats, Ints, offsets_of
 from fewrs_ray.core.protocols import Tick
 from fewrs_ray.inference import ties
 from fewrs_ray.tables.language import Language
 from fewrs_ray.tables.search import Search
-from fewrs_ray.tables.search_kernels import CONDITIONS, ROWS, SCORE, SUM
+from fewrs_ray.tables.search_kernels import CONDITIONS, ROWS, SCORE, SUM, sum_shares
 from fewrs_ray.tables.strata import Strata
 from fewrs_ray.tables.targets import Target
 
 MOST_FINDINGS = 10
+BYTES_A_ROW = 90
+"""What the regression takes, beyond a search's memory."""
 
 _CANDIDATES_OF_A_DEPTH = 300
+_MOST_ATTEMPTS = 3 * MOST_FINDINGS
 _PRICE_OF_A_CONDITION = 0.9
 """One more condition multiplies a subgroup's merit by this."""
 _MOSTLY_ITS_OWN = 2 / 3
 """If this share of a subgroup's excess is left over, the picks do not explain it."""
-_SPENT = 0.1
-"""With less than this left over, it is not looked at again."""
+_SPENT = 0.2
+"""With less than this left over, they do."""
+_NEARLY_ALL = 0.9
+"""A subgroup with more of the rows than this is hardly different from the table."""
 
 
 def distinct_hits(
     search: Search, strata: Strata, target: Target, threshold: float, tick: Tick
 ) -> Ints:
     """In the order in which they were picked."""
-    slack = target.slack or float(ties.slack(np.array(threshold), np.finfo(float).eps))
+    slack = target.slack or float(ties.slack(np.array(threshold), sys.float_info.epsilon))
     floor = max(0, math.floor((threshold + 2 * slack) * target.divisor)) + 1
     leaders = list(search.leaders(target, _CANDIDATES_OF_A_DEPTH, tick, floor=floor))
     if not len(leaders[-1]):
         return leaders[-1]
     pursuit = _Pursuit(search, strata, target, floor, tick)
-    singles = pursuit.refinements(np.full_like(leaders[-1][0], -1))
+    singles = pursuit.longer(np.full_like(leaders[-1][0], -1))
     longer = [hits[_lengths(hits) == length] for length, hits in enumerate(leaders[1:], 2)]
     pool = np.concatenate([singles, *longer])
-    picks, left = pool[:0], pool[:, SUM].astype(np.float64)
-    while (merits := pursuit.merits(pool, left)).any():
-        pick = pursuit.sharpened(pool[merits.argmax()], merits.max())
+    picks, spreads, left = pool[:0], pursuit.spreads(pool), pool[:, SUM].astype(np.float64)
+    for _ in range(_MOST_ATTEMPTS):
+        merits, is_new = pursuit.appraise(pool, spreads, left)
+        if not is_new.any():
+            break
+        best = np.argmax(merits * is_new)
+        if (pick := pursuit.polished(pool[best], merits[best])) is None:
+            left[best] = 0
+            continue
         picks = np.r_[picks, [pick]]
         if len(picks) == MOST_FINDINGS:
             break
         pursuit.regression.add(_rows_of(search.language, pick[CONDITIONS:]))
-        left = pursuit.left_over(pool[:, CONDITIONS:])
+        left = pursuit.left_over(pool)
         alive = left / pool[:, SUM] > _SPENT
-        pool, left = pool[alive], left[alive]
+        pool, spreads, left = pool[alive], spreads[alive], left[alive]
     return picks
 
 
@@ -91,39 +103,74 @@ class _Pursuit:
         self.unit_weights = self.language.sum_by_unit(weights)
         self.regression = _Regression(self.language, strata, weights)
 
-    def left_over(self, conjunctions: Ints) -> Floats:
-        return self.language.sums(conjunctions, self.regression.left, self.tick)
+    def left_over(self, hits: Ints) -> Floats:
+        return self.language.sums(hits[:, CONDITIONS:], self.regression.left, self.tick)
 
-    def merits(self, hits: Ints, left: Floats) -> Floats:
-        """How well each explains what is left over, or 0 if it tells nothing new."""
-        sizes, lengths = hits[:, ROWS], _lengths(hits)
-        spreads = np.sqrt(sizes * (1 - sizes / len(self.language.rows)))
-        excess = left * np.sign(hits[:, SUM]) / spreads
+    def spreads(self, hits: Ints) -> Floats:
+        """The deviation of each one's sum, if rows were noise of deviation 1 within strata."""
+        language, sizes, strata = self.language, hits[:, ROWS], self.regression.strata
+        shares = sizes**2 / len(language.rows)
+        if strata.codes is not None:
+            starts, codes = offsets_of(language.unit_sizes), strata.codes[language.rows]
+            for piece, padded in language.in_pieces(hits[:, CONDITIONS:], self.tick):
+                tallies = np.outer(1 / strata.sizes, [1, 0, 0])
+                sum_shares(padded, language.covers, starts, codes, tallies, shares[piece])
+        spreads: Floats = np.sqrt(np.maximum(sizes - shares, 0.5))
+        return spreads
+
+    def appraise(self, hits: Ints, spreads: Floats, left: Floats) -> tuple[Floats, Flags]:
+        """How well each explains what is left over, and whether that is news."""
+        lengths, shares = _lengths(hits), hits[:, ROWS] / len(self.language.rows)
+        excess, own_share = left * np.sign(hits[:, SUM]) / spreads, left / hits[:, SUM]
         # About the most that noise gives among all conjunctions of this length.
         log_count = lengths * math.log(len(self.language.sizes))
-        by_chance = np.sqrt(2 * self.regression.variance * log_count)
-        own_share = left / hits[:, SUM]
-        is_new = (own_share >= _MOSTLY_ITS_OWN) | ((excess > by_chance) & (own_share > _SPENT))
-        return np.where(is_new, excess * _PRICE_OF_A_CONDITION**lengths, 0)
+        stands_out = excess > np.sqrt(2 * self.regression.variance * log_count)
+        is_new = own_share > np.where(stands_out, _SPENT, _MOSTLY_ITS_OWN)
+        if len(self.regression.totals):
+            is_new &= shares <= _NEARLY_ALL
+        # A subgroup explains as much as all the other rows do, and the smaller says it better.
+        return excess * np.sqrt(1 - shares) * _PRICE_OF_A_CONDITION**lengths, is_new
 
-    def sharpened(self, hit: Ints, merit: float) -> Ints:
-        """Add conditions while that raises the merit: the result may lie far down the list."""
-        while _lengths(hit) < self.language.depth:
-            hits = self.refinements(hit)
-            merits = self.merits(hits, self.left_over(hits[:, CONDITIONS:]))
-            if not np.any(merits > merit):
-                break
-            hit, merit = hits[merits.argmax()], merits.max()
+    def polished(self, hit: Ints, merit: float) -> Ints | None:
+        """Drop and then add conditions while that raises the merit, however far down the list.
+
+        None if it was only old news with a needless condition.
+        """
+        while (better := self._best(self.shorter(hit), merit, only_new=False)) is not None:
+            hit, merit, is_new = better
+            if not is_new:
+                return None
+        while (better := self._best(self.longer(hit), merit, only_new=True)) is not None:
+            hit, merit, _ = better
         return hit
 
-    def refinements(self, hit: Ints) -> Ints:
-        """The significant subgroups that have one more condition."""
-        language, end = self.language, CONDITIONS + int(_lengths(hit))
-        used = language.families[hit[CONDITIONS:end]]
-        further = np.flatnonzero(np.all(language.families[:, None] != used, axis=1))
-        hits = np.tile(hit, (len(further), 1))
-        hits[:, end] = further
-        conjunctions = hits[:, CONDITIONS : end + 1]
+    def _best(self, hits: Ints, merit: float, *, only_new: bool) -> tuple[Ints, float, bool] | None:
+        """The best of those that beat this merit, with its own, and whether it is news."""
+        if not len(hits):
+            return None
+        merits, is_new = self.appraise(hits, self.spreads(hits), self.left_over(hits))
+        merits *= is_new | (not only_new)
+        best = merits.argmax()
+        return (hits[best], merits[best], is_new[best]) if merits[best] > merit else None
+
+    def shorter(self, hit: Ints) -> Ints:
+        """The significant subgroups that have one condition fewer."""
+        own = hit[CONDITIONS:][: _lengths(hit)]
+        fewer = [np.delete(own, place) for place in range(len(own))]
+        return self._significant(np.array(fewer))
+
+    def longer(self, hit: Ints) -> Ints:
+        """The significant subgroups that have one condition more."""
+        own, families = hit[CONDITIONS:][: _lengths(hit)], self.language.families
+        further = np.flatnonzero(np.all(families[:, None] != families[own], axis=1))
+        return self._significant(np.c_[np.tile(own, (len(further), 1)), further])
+
+    def _significant(self, conjunctions: Ints) -> Ints:
+        language, length = self.language, conjunctions.shape[1]
+        hits = np.full((len(conjunctions), CONDITIONS + language.depth), -1)
+        if not 0 < length <= language.depth:
+            return hits[:0]
+        hits[:, CONDITIONS : CONDITIONS + length] = conjunctions
         hits[:, SUM] = language.sums(conjunctions, self.unit_weights, self.tick)
         hits[:, ROWS] = language.sums(conjunctions, language.unit_sizes, self.tick)
         scores = self.target.scaled(hits[:, SUM], hits[:, ROWS])

@@ -337,3 +337,27 @@ def sum_covers(
                 for group in range(16):
                     total += subsets[16 * group + (cover >> 4 * group & 15)]
                 raw(sums)[index] = total
+
+
+@kernel
+def sum_shares(
+    conjunctions: Ints, covers: Ints, starts: Ints, strata: Ints, tallies: Floats, sums: Floats
+) -> None:
+    """For each cover, the sum over its rows of the share that it covers of the row's stratum.
+
+    `strata` goes unit by unit, from `starts`. A line of `tallies` holds one over a stratum's rows,
+    then room for the cover that last met it, and for the rows that this had of it.
+    """
+    for index in range(len(conjunctions)):
+        total = 0.0
+        for word in range(len(covers)):
+            cover = _cover(_line(covers, word), _line(conjunctions, index), conjunctions.shape[1])
+            while cover:
+                unit = 64 * word + lowest_bit(cover)
+                for row in range(raw(starts)[unit], raw(starts)[unit + 1]):
+                    tally = _line(tallies, raw(strata)[row])
+                    seen = tally[2] if tally[1] == index else 0.0
+                    total += (2 * seen + 1) * tally[0]
+                    tally[1], tally[2] = index, seen + 1
+                cover &= wrapping_add(cover, -1)
+        raw(sums)[index] = total

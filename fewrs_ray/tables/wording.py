@@ -34,17 +34,21 @@ def in_plain_terms(analysis: Mapping[str, Any]) -> str:
     if f"expected_{measure}" in analysis:
         other, where = analysis[f"expected_{measure}"], "expected from their strata"
     if measure == "rate":
-        own, other = _told_apart(100 * own, 100 * other, 2)
+        digits = _digits_for(own, other, least=2)
+        # A rate just under 100% must not read as all.
+        own, other = (_rounded(100 * x, _digits_for(x, 1, digits, 1)) for x in (own, other))
         return f"{own}% of {rows}, against {other}% {where}"
-    own, other = _told_apart(own, other, 3)
-    return f"a mean of {own} in {rows}, against {other} {where}"
+    digits = _digits_for(own, other, least=3)
+    return f"a mean of {_rounded(own, digits)} in {rows}, against {_rounded(other, digits)} {where}"
 
 
-def _told_apart(one: float, other: float, least: int) -> tuple[str, str]:
-    """With at least so many digits, and enough to show how large the difference is."""
-    largest, gap = max(abs(one), abs(other)), abs(one - other)
-    digits = min(15, max(least, math.ceil(math.log10(5 * largest / gap)))) if gap else least
-    return _rounded(one, digits), _rounded(other, digits)
+def _digits_for(one: float, other: float, least: int, steps: int = 3) -> int:
+    """Enough that the two lie so many steps of the last digit apart."""
+    if one == other:
+        return least
+    last = math.floor(math.log10(abs(one - other) / steps))
+    first = math.ceil(math.log10(max(abs(one), abs(other))))
+    return min(15, max(least, first - last))
 
 
 def _rounded(value: float, digits: int) -> str:
