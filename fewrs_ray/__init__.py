@@ -47,6 +47,9 @@ if TYPE_CHECKING:
     from fewrs_ray.transactions.read import read_transactions as read_transactions
     from fewrs_ray.transactions.statistics import EachItemset as EachItemset
     from fewrs_ray.transactions.statistics import FrequentItemsets as FrequentItemsets
+    from fewrs_ray.transactions.statistics.matrix import NODF as NODF
+    from fewrs_ray.transactions.statistics.matrix import CScore as CScore
+    from fewrs_ray.transactions.statistics.matrix import Pairs as Pairs
 
 _NAMES_BY_MODULE = {
     "api": "decide dry_run resamples run",
@@ -72,6 +75,7 @@ _NAMES_BY_MODULE = {
     "transactions.nulls": "GMMT Alice Independent",
     "transactions.read": "read_transactions",
     "transactions.statistics": "EachItemset FrequentItemsets",
+    "transactions.statistics.matrix": "CScore NODF Pairs",
 }
 
 if not TYPE_CHECKING:
