@@ -123,7 +123,7 @@ def test_only_excess_support_can_be_tested(alternative):
 
 
 def test_too_many_itemsets_to_score_are_refused_at_once():
-    with pytest.raises(InputError, match=f"Scoring all {2**45 - 1:,} frequent itemsets"):
+    with pytest.raises(InputError, match=f"Scoring the {2**45 - 1:,} or more frequent itemsets"):
         observe(from_rows([range(45)] * 2 + [[0]]), GMMT(), min_count=2)
 
 

@@ -104,11 +104,6 @@ def hopeless():
     return from_matrix(np.random.default_rng(0).random((2000, 80)) < 0.6)
 
 
-def test_the_budget_suggests_a_higher_support(hopeless):
-    with refused(r"budget of 1,000,000 steps.*--min-count 40 .*--budget"):
-        counts(hopeless, min_count=20, budget=10**6)
-
-
 def test_hopeless_mining_can_be_cancelled(hopeless):
     ticks = iter(range(6))
 

@@ -1,19 +1,23 @@
 """What an itemset's support should be, judged only from what a null preserves.
 
-Rows are grouped by length, and each item has a chance of being in a row of each group. These are
-approximations: they decide which itemsets stand out, while the resamples decide the threshold.
+Rows are grouped by stratum and length, and each item has a chance of being in a row of each group.
+These are approximations: they decide which itemsets stand out, while the resamples decide the
+threshold.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from fewrs_ray.core.arrays import Floats, Ints, frozen
+from fewrs_ray.core.arrays import Floats, Int32s, Ints, frozen, offsets_of
+from fewrs_ray.core.errors import InputError
 from fewrs_ray.transactions.data import Transactions
 from fewrs_ray.transactions.mining.layout import Frequent
 
 _MOST_GROUPS = 32
 _FITTING_ROUNDS = 100
+_MOST_STRATA_FITTED = 8
+_MOST_CHANCES = 1 << 24
 
 
 class Expectation(NamedTuple):
@@ -49,6 +53,42 @@ def from_margins(data: Transactions, frequent: Frequent, *, joint: bool) -> Expe
     crowding = 1 / np.maximum(variance, 1e-9)
     shares = frequent.supports / data.n_rows
     return _expectation(n_rows, chances[classes[frequent.items]], crowding, shares)
+
+
+def from_strata(data: Transactions, strata: Int32s, frequent: Frequent) -> Expectation:
+    """Row lengths are fixed, and so are the supports within each stratum."""
+    lengths = np.diff(data.offsets)
+    filled = np.unique(strata[lengths > 0])
+    if len(filled) > _MOST_STRATA_FITTED:
+        return _from_many_strata(data, np.unique_inverse(strata).inverse_indices, frequent)
+    parts = (
+        data.with_rows(offsets_of(lengths[rows]), data.items[np.repeat(rows, lengths)])
+        for rows in (strata == stratum for stratum in filled)
+    )
+    models = [from_margins(part, frequent, joint=False)[:-1] for part in parts]
+    joined = (np.concatenate(arrays, axis=-1) for arrays in zip(*models, strict=True))
+    return _expectation(*joined, frequent.supports / data.n_rows)
+
+
+def _from_many_strata(data: Transactions, groups: Ints, frequent: Frequent) -> Expectation:
+    """A group for each, whose crowding gives its rows' lengths the variance that they have."""
+    lengths, n_rows, n_items = np.diff(data.offsets), np.bincount(groups), len(data.item_names)
+    if len(n_rows) * len(frequent.items) > _MOST_CHANCES:
+        raise InputError(
+            f"{len(frequent.items):,} frequent items in {len(n_rows):,} strata are too many to "
+            "score. Raise the support, or give --within a column with fewer groups."
+        )
+    cells, held = np.unique_counts(np.repeat(groups * n_items, lengths) + data.items)
+    group, item = np.divmod(cells, n_items)
+    shares = held / n_rows[group]
+    free, own = (np.bincount(group, (shares * (1 - shares)) ** n, len(n_rows)) for n in (1, 2))
+    mean, mean_square = (np.bincount(groups, lengths**n) / n_rows for n in (1, 2))
+    crowding = (free - mean_square + mean**2) / np.maximum(free**2 - own, 1e-9)
+    ranks = np.full(n_items, -1)
+    ranks[frequent.items] = np.arange(len(frequent.items))
+    chances = np.zeros((len(frequent.items) + 1, len(n_rows)))
+    chances[ranks[item], group] = shares
+    return _expectation(n_rows, chances[:-1], crowding, frequent.supports / data.n_rows)
 
 
 def _expectation(*arrays: Floats | Ints) -> Expectation:

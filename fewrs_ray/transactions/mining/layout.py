@@ -43,7 +43,7 @@ def lay_out(data: Transactions, frequent: Frequent, tick: Tick) -> tuple[Lists, 
     ranks = np.full(len(data.item_names), -1, np.int32)
     ranks[frequent.items] = np.arange(len(frequent.items))
     tick()
-    if _is_dense(data, frequent):
+    if is_dense(data, frequent):
         none, no_words = np.empty(0, np.int32), np.empty(0, np.int64)
         columns = _merged_columns(data, ranks, len(frequent.items), tick)
         return Lists(no_words, none, none, none, no_words), columns
@@ -54,7 +54,7 @@ def layout_size(data: Transactions, frequent: Frequent) -> tuple[int, int]:
     """The most bytes that `lay_out` takes, and the most words in one of its bitsets."""
     n_rows, n_frequent = data.n_rows, len(frequent.items)
     by_item = 12 * len(data.item_names)
-    if _is_dense(data, frequent):
+    if is_dense(data, frequent):
         # Each weight's bit takes whole vectors, and no row sets more bits than it has copies.
         words = int(_words_for(np.array(n_rows))) + LANES * n_rows.bit_length()
         width = -(-n_frequent // 64)
@@ -68,14 +68,14 @@ def layout_size(data: Transactions, frequent: Frequent) -> tuple[int, int]:
 def pairing_nanoseconds(data: Transactions, frequent: Frequent) -> float:
     """Roughly what it takes to lay the items out, and to count the rows that every two share."""
     n_ones, held = len(data.items), float(frequent.supports.sum())
-    if _is_dense(data, frequent):
+    if is_dense(data, frequent):
         n_vectors = 2 + data.n_rows / _VECTOR_BITS
         return 60_000 + 2 * n_ones + 20 * data.n_rows + len(frequent.items) ** 2 / 2 * n_vectors
     lengths = np.diff(data.offsets) * (held / n_ones)
     return 40_000 + 2 * n_ones + 8 * held + float(lengths @ lengths) / 2
 
 
-def _is_dense(data: Transactions, frequent: Frequent) -> bool:
+def is_dense(data: Transactions, frequent: Frequent) -> bool:
     return bool(frequent.supports.sum() >= _LEAST_DENSITY * data.n_rows * len(frequent.items))
 
 

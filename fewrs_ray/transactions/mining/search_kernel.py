@@ -25,7 +25,7 @@ START, NEXT, STOP, SUPPORT, PERFECT, LOST, FRAME_FIELDS = range(7)
 DEPTH, WORDS, EPOCH, STEPS, LISTED, PROGRESS_FIELDS = range(6)
 PAUSED, FINISHED, TOO_LONG = range(3)
 
-_STEPS_PER_CANDIDATE = 4
+STEPS_PER_CANDIDATE = 4
 _STEPS_PER_ROW = 8
 STEPS_PER_LISTING = 16
 _AHEAD = 8
@@ -95,7 +95,7 @@ def _intersect(
         candidates[stop], candidates[stop + 1] = other, support
         stop += 2 * (support >= min_count)
     n_counted = (frame[NEXT] - frame[START]) // 2
-    progress[STEPS] += (n_counted + 1) * (words // LANES + _STEPS_PER_CANDIDATE)
+    progress[STEPS] += (n_counted + 1) * (words // LANES + STEPS_PER_CANDIDATE)
     return stop
 
 
@@ -209,7 +209,7 @@ def search(lists: Lists, columns: Columns, stack: Stack, goal: Goal, until_step:
             return TOO_LONG
         if counting:
             raw(goal.tally)[(depth + 1) * (goal.longest + 1) + perfect] += 1
-            progress[STEPS] += _STEPS_PER_CANDIDATE
+            progress[STEPS] += STEPS_PER_CANDIDATE
         else:
             entry = offset(listing, progress[LISTED])
             entry[0], entry[1], entry[2] = depth + 1, item, support

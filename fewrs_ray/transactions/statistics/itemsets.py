@@ -1,10 +1,11 @@
 """The statistics of itemsets: how many are frequent, and which stand out."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass
 from fractions import Fraction
 from numbers import Real
-from typing import TYPE_CHECKING, Annotated, ClassVar
+from typing import TYPE_CHECKING, Annotated, Any, ClassVar
 
 from fewrs_ray.core.declarations import Option, Wording
 from fewrs_ray.core.errors import (
@@ -18,7 +19,12 @@ from fewrs_ray.core.protocols import Evaluator, NullModel, Statistic
 
 if TYPE_CHECKING:
     from fewrs_ray.transactions.data import Transactions
+    from fewrs_ray.transactions.mining.advice import Adviser
 
+_GIVE_A_SUPPORT = (
+    "Give either min_support (--min-support), a share of the rows, "
+    "or min_count (--min-count), a number of rows."
+)
 MOST_LISTED = 100_000
 Top = Annotated[int, Option("The most results to list.", "K", shapes_resamples=False)]
 
@@ -45,19 +51,25 @@ class _ItemsetStatistic(Statistic):
     ] = 30_000_000_000
 
     def __post_init__(self) -> None:
-        if (self.min_support is None) == (self.min_count is None):
-            raise InputError(
-                "Give either min_support (--min-support), a share of the rows, "
-                "or min_count (--min-count), a number of rows."
-            )
-        if self.min_support is None:
+        if self.min_support is not None and self.min_count is not None:
+            raise InputError(_GIVE_A_SUPPORT)
+        if self.min_count is not None:
             self._keep_whole("min_count")
-        else:
+        if self.min_support is not None:
             object.__setattr__(self, "min_support", _require_share(self.min_support))
         self._keep_whole("budget", 2**53)
 
     def _keep_whole(self, option: str, most: int | None = None) -> None:
         object.__setattr__(self, option, require_whole(option, getattr(self, option), 1, most))
+
+    def _settle(self, data: "Transactions", null: NullModel) -> tuple["Adviser", int]:
+        """What mining needs: an adviser, and the least number of rows."""
+        from fewrs_ray.transactions.mining.advice import Adviser
+
+        adviser = Adviser(data, null, self.budget, lists=self.searched)
+        if self.min_support is None and self.min_count is None:
+            raise InputError(_GIVE_A_SUPPORT + adviser.suggestion())
+        return adviser, self._least_rows(data)
 
     def _least_rows(self, data: "Transactions") -> int:
         if self.min_count is None:
@@ -74,6 +86,12 @@ class _ItemsetStatistic(Statistic):
         if self.min_support is None:
             return f"in at least {counted(self.min_count or 0, 'row')}"
         return f"in at least {100 * self.min_support:.10g}% of the rows"
+
+
+def against_chance(n_rows: float, usual: float) -> str:
+    decimals = 0 if usual >= 100 else 1 if usual >= 1 else 2
+    by_chance = f"{usual:,.{decimals}f}" if usual >= 0.005 else "nearly none"
+    return f"in {counted(int(n_rows), 'row')}, against {by_chance} by chance"
 
 
 def _require_share(value: object) -> float:
@@ -109,7 +127,7 @@ class FrequentItemsets(_ItemsetStatistic):
     def prepare(self, data: "Transactions", null: NullModel, alternative: str) -> Evaluator:
         from fewrs_ray.transactions.mining.counting import ItemsetCounter
 
-        return ItemsetCounter(data, self._least_rows(data), self.budget, by_size=self.by_size)
+        return ItemsetCounter(*self._settle(data, null), by_size=self.by_size)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -148,4 +166,11 @@ class EachItemset(_ItemsetStatistic):
             )
         from fewrs_ray.transactions.mining.ranking import ItemsetRanker
 
-        return ItemsetRanker(data, null, self._least_rows(data), self.budget, self.top)
+        return ItemsetRanker(*self._settle(data, null), self.top)
+
+    def plainly(self, analysis: Mapping[str, Any]) -> str:
+        lift = analysis["lift"]
+        times = f"{lift:,.{int(lift < 10)}f} times as many"
+        if lift < 2:
+            times = f"{100 * (lift - 1):.{int(lift < 1.1)}f}% more"
+        return f"{against_chance(analysis['observed'], analysis['expected'])}: {times}"

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Annotated, Any, ClassVar
 
 from fewrs_ray.core.declarations import Need, Option, Wording, documented
-from fewrs_ray.core.errors import counted, require_whole
+from fewrs_ray.core.errors import require_whole
 from fewrs_ray.core.protocols import MOST_POWER, Evaluator, NullModel, Statistic
-from fewrs_ray.transactions.statistics.itemsets import MOST_LISTED, Top
+from fewrs_ray.transactions.statistics.itemsets import MOST_LISTED, Top, against_chance
 from fewrs_ray.transactions.traits import SUPPORTS, TWO_ITEMS
 
 if TYPE_CHECKING:
@@ -66,10 +66,8 @@ class Pairs(_MatrixStatistic):
         return PairCounter(data, self.min_count)
 
     def plainly(self, analysis: Mapping[str, Any]) -> str:
-        shared, usual = int(analysis["observed"]), analysis["null_mean"]
-        way = "often" if shared > usual else "seldom"
-        by_chance = f"{usual:,.{1 if usual >= 1 else 2}f}" if usual >= 0.005 else "nearly none"
-        return f"together too {way}: in {counted(shared, 'row')}, against {by_chance} by chance"
+        shared, usual = analysis["observed"], analysis["null_mean"]
+        return f"too {'often' if shared > usual else 'seldom'}: {against_chance(shared, usual)}"
 
 
 @dataclass(frozen=True, kw_only=True)
