@@ -31,6 +31,8 @@ def texts(node):
         yield "".join(part.value if isinstance(part, ast.Constant) else "2" for part in node.values)
     elif isinstance(node, ast.Constant):
         yield str(node.value)
+    elif isinstance(node, ast.Assign) and ast.unparse(node.targets[0]) == "command":
+        return
     elif not (isinstance(node, ast.Expr) and isinstance(node.value, ast.Constant)):
         for child in ast.iter_child_nodes(node):
             yield from texts(child)
