@@ -1,7 +1,7 @@
 """The functions of the library."""
 
 import json
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass
 from os import PathLike
 from pathlib import Path
@@ -23,13 +23,15 @@ from fewrs_ray.result import Result
 from fewrs_ray.spec import JobSpec, as_null, kind_of
 from fewrs_ray.store.ledger import Ledger
 
+_AnyStatistic = Statistic | Callable[[Any], Any] | str | Mapping[str, Any]
+
 
 @dataclass(frozen=True)
 class _Test:
     data: Any
     _: KW_ONLY
     null: NullModel | Step | str | Mapping[str, Any] | None = None
-    statistic: Statistic | Callable[[Any], Any] | str | Mapping[str, Any]
+    statistic: _AnyStatistic | Sequence[_AnyStatistic]
 
 
 @dataclass(frozen=True)
@@ -57,7 +59,8 @@ def run(
         A built-in model, a `MarkovChain`, or a function `(data, rng) -> resample`. If left out,
         the one that the statistic recommends.
     statistic
-        A built-in one, or a function that returns a number, an array or a dict.
+        A built-in one, or a function that returns a number, an array or a dict. A list of them
+        is one family, tested on the same resamples under one threshold.
     out
         A folder to store the run in. A run already there is resumed or extended.
     progress
@@ -98,10 +101,11 @@ def resamples(
     seed: int | None = None,
     sweeps: float | None = None,
     start: str = "hub",
+    chain: str = "auto",
 ) -> Iterator[Any]:
     """The resamples that `run` would draw with this seed, one at a time."""
     count = require_whole("The number of resamples", n_resamples, 1)
-    options = Options(seed=seed, sweeps=sweeps, start=start)
+    options = Options(seed=seed, sweeps=sweeps, start=start, chain=chain)
     resampler = prepare_resampler(data, as_null(null, kind_of(data)), options)
     hub = resampler.hub(no_tick) if resampler.starts_at_hub(start) else None
     return (resampler.draw(hub, number, no_tick) for number in range(count))

@@ -23,7 +23,7 @@ class Kind(NamedTuple):
 
 KINDS = {
     "graph": Kind("fewrs_ray.graphs", "Graph", "graph"),
-    "transactions": Kind("fewrs_ray.transactions", "Transactions", "itemsets"),
+    "transactions": Kind("fewrs_ray.transactions", "Transactions", "matrix"),
     "table": Kind("fewrs_ray.tables", "Table", "subgroups"),
 }
 

@@ -2,9 +2,9 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, partial
-from typing import Annotated, Any, Self
+from typing import Annotated, Any, Literal, Self
 
 import numpy as np
 
@@ -18,7 +18,7 @@ from fewrs_ray.core.errors import (
     unknown,
 )
 from fewrs_ray.inference.plans import METHODS, Plan, plan
-from fewrs_ray.inference.scores import ALTERNATIVES, ASKABLE
+from fewrs_ray.inference.scores import ALTERNATIVES, ASKABLE, NORMALISATIONS
 
 PLANNING, DECIDING, DRAWING = "How sure to be", "How to decide", "How to draw resamples"
 _planning = partial(Option, heading=PLANNING, advanced=True, shapes_resamples=False)
@@ -39,10 +39,21 @@ class Options:
     seed: Annotated[
         int | None, _drawing("One seed gives one result.", "N", left_out="drawn, and reported")
     ] = None
-    method: Annotated[str, _planning("FewRS, or Westfall-Young.", choices=METHODS)] = "fewrs"
+    method: Annotated[
+        str,
+        _planning(
+            "FewRS, Westfall-Young, or a test that stops once the verdict is clear.",
+            choices=METHODS,
+        ),
+    ] = "fewrs"
     n_resamples: Annotated[
-        int | None,
-        _planning("How many resamples to draw.", "M", left_out="by the method", label="Resamples"),
+        int | Literal["auto"] | None,
+        _planning(
+            "How many resamples to draw. auto takes more where they are cheap.",
+            "M",
+            left_out="by the method and the statistic",
+            label="Resamples",
+        ),
     ] = None
     power_factor: Annotated[
         float | None, _planning("Draw enough to be as powerful as an ideal test at alpha/K.", "K")
@@ -82,6 +93,13 @@ class Options:
         bool, _deciding("Set the findings aside and test the rest again, which may find more.")
     ] = False
     early_stop: Annotated[bool, _deciding("Stop as soon as nothing can be significant.")] = False
+    chain: Annotated[
+        str,
+        _drawing(
+            "How a graph is rewired. auto reshuffles large multigraphs, if no length is given.",
+            choices=("auto", "swap", "reshuffle"),
+        ),
+    ] = "auto"
 
     def __post_init__(self) -> None:
         for name, option in options_of(Options).items():
@@ -94,7 +112,8 @@ class Options:
             "alpha": self.plan.alpha,
             "holdout": require_whole("holdout", self.holdout, 2, 10_000),
         }
-        if self.n_resamples is not None:
+        self._require_compatible()
+        if self.n_resamples is not None and not self.is_auto:
             plain["n_resamples"] = self.plan.n_resamples
         if self.power_factor is not None:
             plain["power_factor"] = float(self.power_factor)
@@ -106,13 +125,25 @@ class Options:
         for name, value in (plain | self._known_moments()).items():
             object.__setattr__(self, name, value)
 
+    @property
+    def is_auto(self) -> bool:
+        return isinstance(self.n_resamples, str) and self.n_resamples == "auto"
+
+    @property
+    def is_pooled(self) -> bool:
+        way = NORMALISATIONS.get(self.normalisation)
+        return way is not None and way.learns_from == "pool"
+
+    @property
+    def may_stop(self) -> bool:
+        return self.early_stop or self.plan.stops_itself
+
     @cached_property
     def plan(self) -> Plan:
+        """Until `auto` is settled, it stands for the method's usual number."""
+        count: Any = None if self.is_auto and self.power_factor is None else self.n_resamples
         return plan(
-            self.alpha,
-            method=self.method,
-            n_resamples=self.n_resamples,
-            power_factor=self.power_factor,
+            self.alpha, method=self.method, n_resamples=count, power_factor=self.power_factor
         )
 
     @classmethod
@@ -120,6 +151,18 @@ class Options:
         for name in options.keys() - cls.__dataclass_fields__.keys():
             raise unknown("option", name, cls.__dataclass_fields__)
         return cls(**options)
+
+    @classmethod
+    def preferring(cls, preferred: Mapping[str, Any], given: Mapping[str, Any]) -> Self:
+        """A statistic's preferences fill in what was left out, unless that rules them out."""
+        asked = cls.from_dict(given)
+        fixes_scores = asked.may_stop or asked.power_factor or asked.known_mean is not None
+        ruled_out = {
+            "n_resamples": asked.n_resamples or asked.power_factor,
+            "normalisation": "normalisation" in given or "holdout" in given or fixes_scores,
+        }
+        fitting = {k: v for k, v in preferred.items() if not ruled_out.get(k, k in given)}
+        return replace(asked, **fitting)
 
     def to_dict(self) -> dict[str, Any]:
         return {name: getattr(self, name) for name in self.__dataclass_fields__}
@@ -135,6 +178,27 @@ class Options:
                 "A search cannot be normalised, since its analyses differ from resample to "
                 "resample. Leave out --normalisation and the known moments."
             )
+
+    def _require_compatible(self) -> None:
+        if self.plan.stops_itself and self.step_down:
+            raise InputError(
+                f"--method {self.method} decides as it goes, so it cannot go back and test the "
+                "rest again. Leave out --step-down."
+            )
+        if not self.is_pooled:
+            return
+        clashes = {
+            f"--method {self.method}": self.plan.stops_itself,
+            "--early-stop": self.early_stop,
+            "--power-factor": self.power_factor is not None,
+        }
+        for flag in filter(clashes.get, clashes):
+            raise InputError(
+                f"Pooled scores change with every resample, and {flag} needs scores that are fixed "
+                "before the first. Leave it out, or use --normalisation auto."
+            )
+        if self.plan.n_resamples < 2 and not self.is_auto:
+            raise InputError("Pooled scores need a spread, so give --resamples 2 or more.")
 
     def _known_moments(self) -> dict[str, Any]:
         if self.known_mean is None and self.known_std is None:

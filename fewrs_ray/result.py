@@ -1,6 +1,7 @@
 """The outcome of a test."""
 
 import copy
+import dataclasses
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
@@ -35,7 +36,7 @@ class Result:
     holdout: int
     stopped_early: bool
     threshold: float | None
-    """On the scale of `score`. None when the run stopped early."""
+    """On the scale of `score`. None when the run stopped before there was one."""
     null_maxima: Floats
     analyses: list[Analysis]
     significant: list[str]
@@ -44,6 +45,9 @@ class Result:
     data: dict[str, int]
     warnings: list[str]
     provenance: dict[str, Any]
+    findings: list[Analysis] = dataclasses.field(default_factory=list)
+    """The few significant analyses to read first."""
+    guarantee: str = ""
 
     @classmethod
     def from_dict(cls, content: Mapping[str, Any]) -> Self:

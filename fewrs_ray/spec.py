@@ -2,10 +2,10 @@
 
 import dataclasses
 import json
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache
-from typing import Any, Self
+from typing import Any, Self, cast
 
 from fewrs_ray import catalogue
 from fewrs_ray.core.declarations import Need, Option, defaults_of, options_of
@@ -14,9 +14,11 @@ from fewrs_ray.core.errors import (
     quoted,
 )
 from fewrs_ray.core.protocols import Dataset, NullModel, Statistic
+from fewrs_ray.core.spelling import flag_of
 from fewrs_ray.custom import CUSTOM, FunctionNull, FunctionStatistic
 from fewrs_ray.engines.choice import Placement
 from fewrs_ray.options import Options
+from fewrs_ray.several import Several, members_of
 
 
 @dataclass(frozen=True)
@@ -29,18 +31,23 @@ class JobSpec:
         if self.statistic.searched:
             self.options.check_for_search()
         if kept := self.null.preserved():
-            _require_telling(self.null, self.statistic, kept)
+            for statistic in self.statistic.joined_statistics:
+                _require_telling(self.null, statistic, kept)
 
     @classmethod
     def from_dict(cls, spec: Mapping[str, Any], kind: str | None = None) -> Self:
         """The null and the statistic may each be an object, a function, a name or a description."""
         given = dict(spec)
         null, asked = given.pop("null", None), given.pop("statistic", None)
-        statistic = _component("statistic", asked, Statistic, FunctionStatistic, kind)
+        statistic = as_statistic(asked, kind)
+        members = statistic.joined_statistics
         if null is None or (isinstance(null, Mapping) and not null.get("name")):
-            recommended = {} if statistic.asks_for_null else statistic.recommended_null
-            null = {**recommended, **{k: v for k, v in (null or {}).items() if k != "name"}}
-        return cls(as_null(null, kind), statistic, Options.from_dict(given))
+            null = {
+                **_recommended_null(members),
+                **{k: v for k, v in (null or {}).items() if k != "name"},
+            }
+        preferred = {name: value for one in members for name, value in one.defaults.items()}
+        return cls(as_null(null, kind), statistic, Options.preferring(preferred, given))
 
     def to_dict(self) -> dict[str, Any]:
         parts = {"null": self.null.to_dict(), "statistic": self.statistic.to_dict()}
@@ -48,7 +55,7 @@ class JobSpec:
 
     @property
     def runs_users_code(self) -> bool:
-        return CUSTOM in (self.null.name, self.statistic.name)
+        return any(one.name == CUSTOM for one in (self.null, *self.statistic.joined_statistics))
 
     def with_options(self, **changes: Any) -> Self:
         return dataclasses.replace(self, options=dataclasses.replace(self.options, **changes))
@@ -58,8 +65,8 @@ def completed(stored: Mapping[str, Any], like: JobSpec | None = None) -> dict[st
     """A stored spec, with the default of each option that its release did not have yet."""
     filled = defaults_of(Options) | dict(stored)
     for role in catalogue.ROLES:
-        component = _class_of(role, stored[role], like)
-        filled[role] = (defaults_of(component) if component else {}) | stored[role]
+        parts = [(defaults_of(one) if one else {}) | own for one, own in _parts(role, stored, like)]
+        filled[role] = parts[0] if len(parts) == 1 else stored[role] | {"of": parts}
     plain: dict[str, Any] = json.loads(json.dumps(filled, default=repr))
     return plain
 
@@ -70,11 +77,15 @@ def shaping(
     """What a spec's resamples depend on, by the name that messages use for it."""
     spec = completed(stored, like)
     shaped = {name: spec[name] for name, o in options_of(Options).items() if o.shapes_resamples}
+    shaped["chain"] = spec["chain"].replace("auto", "swap")  # Only swaps leave it unsettled.
     for role in catalogue.ROLES:
-        component = _class_of(role, spec[role], like)
-        declared = options_of(component) if component else {}
-        own = {k: v for k, v in spec[role].items() if declared.get(k, Option()).shapes_resamples}
-        shaped = {role: own.pop("name")} | shaped | own
+        shaped = {role: spec[role]["name"]} | shaped
+        for place, (component, own) in enumerate(_parts(role, spec, like)):
+            declared = options_of(component) if component else {}
+            for name in own:
+                if name != "name" and declared.get(name, Option()).shapes_resamples:
+                    is_taken = name in shaped or name in options_of(Options)
+                    shaped[f"{name} in {role} {place + 1}" if is_taken else name] = own[name]
     # A search stores one side's maxima.
     return shaped | ({"alternative": spec["alternative"]} if searched else {})
 
@@ -82,7 +93,8 @@ def shaping(
 def is_second_look(stored: Mapping[str, Any], asked: Mapping[str, Any]) -> bool:
     """Whether the same resamples are decided in another way."""
     before, now = completed(stored), completed(asked)
-    return any(before[name] != now[name] for name in options_of(Options))
+    deciding = (name for name, one in options_of(Options).items() if not one.shapes_resamples)
+    return any(before[name] != now[name] for name in deciding)
 
 
 @cache
@@ -100,6 +112,17 @@ def declared_options() -> dict[str, Option]:
 def as_null(null: object, kind: str | None = None) -> NullModel:
     model: NullModel = _component("null", null, NullModel, FunctionNull, kind)
     return model
+
+
+def as_statistic(given: object, kind: str | None = None) -> Statistic:
+    if isinstance(given, str) and "," in given:
+        given = [name.strip() for name in given.split(",")]
+    elif isinstance(given, Mapping) and "," in str(given.get("name")) and "of" in given:
+        given = given["of"]
+    if not isinstance(given, list | tuple) or not given:
+        return cast(Statistic, _component("statistic", given, Statistic, FunctionStatistic, kind))
+    members = [_component("statistic", one, Statistic, FunctionStatistic, kind) for one in given]
+    return Several(members) if len(members) > 1 else cast(Statistic, members[0])
 
 
 def kind_of(data: object) -> str | None:
@@ -136,12 +159,34 @@ def _require_telling(null: NullModel, statistic: Statistic, kept: frozenset[str]
     require_met(statistic, statistic.needs_of_null, kept)
 
 
-def _class_of(role: str, description: Mapping[str, Any], like: JobSpec | None) -> Any:
-    if description["name"] == CUSTOM:
-        return None
-    if like and getattr(like, role).name == description["name"]:
-        return type(getattr(like, role))  # It may be the caller's own, and in no catalogue.
-    return catalogue.find(role, description["name"])
+def _recommended_null(statistics: Sequence[Statistic]) -> Mapping[str, Any]:
+    advice = {one.name: {} if one.asks_for_null else one.recommended_null for one in statistics}
+    first, *others = advice.values()
+    if any(other != first for other in others) and all(advice.values()):
+        words = ([null["name"], *map(flag_of, list(null)[1:])] for null in advice.values())
+        each = (f"{name} takes {' '.join(null)}" for name, null in zip(advice, words, strict=True))
+        raise InputError(
+            f"The statistics share their resamples, but left to themselves {'; '.join(each)}. "
+            "Name one null for all with --null, or test them apart."
+        )
+    return first if all(advice.values()) else {}
+
+
+def _parts(
+    role: str, spec: Mapping[str, Any], like: JobSpec | None
+) -> Iterator[tuple[Any, dict[str, Any]]]:
+    """The class, if it is known, and the description of the null or of each statistic."""
+    # The caller's own classes may be in no catalogue.
+    live = (
+        () if like is None else (like.null,) if role == "null" else like.statistic.joined_statistics
+    )
+    classes = {one.name: type(one) for one in live}
+    for part in members_of(spec[role]):
+        name = part["name"]
+        yield (
+            None if name == CUSTOM else classes.get(name) or catalogue.find(role, name),
+            dict(part),
+        )
 
 
 def _component(role: str, given: object, base: type, from_function: type, kind: str | None) -> Any:

@@ -91,15 +91,14 @@ def command(name: str, words: Sequence[str]) -> flags.Command:
             Delivery(**flags.taken(given, _DELIVERING)),
         )
         test, placement = flags.taken(given, testing), flags.taken(given, placing)
-        test |= described(
-            given,
-            kind,
-            null=given.pop("null", ""),
-            statistic=named[0] if named else chosen_by.get("", ""),
-        )
+        statistics = (named[0] if named else chosen_by.get("", "")).split(",")
+        null, *each = described(given, kind, given.pop("null", ""), statistics)
+        test |= {"null": null, "statistic": each}
         run_test(kind, path, reading, test, placement, delivery)
 
-    statistic, *own = flags.of_components("statistic", statistics, "What to measure")
+    statistic, *own = flags.of_components(
+        "statistic", statistics, "What to measure, or several with commas between"
+    )
     return flags.Command(
         run,
         argument,
@@ -128,24 +127,35 @@ def components_for(role: str, kind: str | None, words: Sequence[str]) -> dict[st
     return catalogue.of_kind(role, kind, plug_ins=bool(wanted))
 
 
-def described(given: Mapping[str, Any], kind: str | None, **names: str) -> dict[str, Any]:
-    """The named null and statistic, each with those of the options that it declares."""
-    found: dict[str, Any] = {role: {"name": name} for role, name in names.items()}
-    chosen = {role: catalogue.find(role, name) if name else None for role, name in names.items()}
+def described(
+    given: Mapping[str, Any], kind: str | None, null: str, statistics: Sequence[str] = ()
+) -> list[dict[str, Any]]:
+    """The null and then each statistic, with those of the options that it declares."""
+    named = [("null", null), *(("statistic", name.strip()) for name in statistics)]
+    found: list[dict[str, Any]] = [{"name": name} for _, name in named]
     for option, value in given.items():
-        takers = [role for role, one in chosen.items() if one and option in options_of(one)]
-        for role in [] if takers else names:
-            if others := [
-                key
-                for key, one in catalogue.of_kind(role, kind).items()
-                if option in options_of(one)
-            ]:
-                if chosen[role]:
-                    raise InputError(
-                        f"{flag_of(option)} is not for the {role} {names[role]}, but for "
-                        f"{listed(others)}. Leave it out, or choose one of them with --{role}."
-                    )
-                takers.append(role)
-        for role in takers:
-            found[role][option] = value
+        takers = [
+            place for place, (role, name) in enumerate(named) if _may_take(option, role, name, kind)
+        ]
+        for role in () if takers else catalogue.ROLES:
+            if others := _declaring(option, role, kind):
+                chosen = ", ".join(name for its_role, name in named if its_role == role)
+                raise InputError(
+                    f"{flag_of(option)} is not for the {role} {chosen}, but for "
+                    f"{listed(others)}. Leave it out, or choose one of them with --{role}."
+                )
+        for place in takers:
+            found[place][option] = value
     return found
+
+
+def _may_take(option: str, role: str, name: str, kind: str | None) -> bool:
+    """One that has no known name yet takes the options of all, and is settled or refused later."""
+    if component := name and catalogue.find(role, name):
+        return option in options_of(component)
+    return bool(_declaring(option, role, kind, plug_ins=bool(name)))
+
+
+def _declaring(option: str, role: str, kind: str | None, *, plug_ins: bool = True) -> list[str]:
+    fitting = catalogue.of_kind(role, kind, plug_ins=plug_ins)
+    return [name for name, component in fitting.items() if option in options_of(component)]

@@ -12,7 +12,7 @@ from fewrs_ray.cli.output import ProgressDisplay, say, show, show_result
 from fewrs_ray.core.errors import InputError
 from fewrs_ray.core.spelling import flag_of
 from fewrs_ray.driver.dry_run import estimate_needs
-from fewrs_ray.driver.job import with_drawn_seed
+from fewrs_ray.driver.job import repeatable
 from fewrs_ray.driver.prepare import prepare
 from fewrs_ray.engines.choice import Placement
 from fewrs_ray.report.text import dry_run_text
@@ -47,7 +47,8 @@ def run_test(
         with ProgressDisplay("reading") as display:
             data = catalogue.reader(kind)(file, **reader_options)
             if not any(name.startswith("label") for name in reader_options):
-                require_met(spec.statistic, spec.statistic.wants, data)
+                for statistic in spec.statistic.joined_statistics:
+                    require_met(statistic, statistic.wants, data)
             if delivery.dry_run:
                 display.begin("trying one resample")
                 needs = (
@@ -58,7 +59,7 @@ def run_test(
             elif client:
                 display.begin("uploading")
                 result = client.run(data, progress=display.update, **remote)
-                result.provenance["command"] = with_drawn_seed(command, spec, result.seed)
+                result.provenance["command"] = repeatable(command, spec, result.provenance["spec"])
                 if delivery.out:
                     api.write_outputs(result, delivery.out)
             else:

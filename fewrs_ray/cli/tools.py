@@ -49,7 +49,7 @@ def resample(path: Path, out: Path | None = None, n_resamples: int = 59, **given
     options: dict[str, Any] = {"seed": fresh_seed()}
     options |= flags.taken(given, flags.of_test(DRAWING))
     reading, name = flags.taken(given, _of_any_reader()), given.pop("null", "")
-    model = catalogue.build("null", described(given, None, null=name)["null"])
+    model = catalogue.build("null", described(given, None, name)[0])
     kind = model.kind or catalogue.kinds_taking(reading)[0]
     reader_options = _only_for(kind, reading)
     folder.make_empty_folder(out)

@@ -78,6 +78,8 @@ def as_json(content: object) -> str:
 def _described(role: str, given: object) -> object:
     if isinstance(given, str | Mapping):
         return given
+    if isinstance(given, list | tuple):
+        return [_described(role, one) for one in given]
     if isinstance(given, type) and issubclass(given, Component):
         raise InputError(f"The {role} is a class. Call it: {role}={given.__name__}().")
     if isinstance(given, Component) and given.name != CUSTOM:

@@ -1,5 +1,6 @@
 """Names for the array types in use, and the rule that shared arrays are read-only."""
 
+from collections.abc import Iterator
 from typing import Any, TypeVar
 
 import numpy as np
@@ -39,3 +40,9 @@ def tally(values: AnyArray, size: int) -> Ints:
     for start in range(0, len(values), piece):
         counts += np.bincount(values[start : start + piece], minlength=size)
     return counts
+
+
+def pieces(length: int, cells_each: int) -> Iterator[slice]:
+    """Stretches of a table's rows or columns, each small enough to be copied freely."""
+    step = max(1, (1 << 20) // max(1, cells_each))
+    return (slice(start, start + step) for start in range(0, length, step))

@@ -10,6 +10,7 @@ from types import NoneType, UnionType
 from typing import (
     Annotated,
     Any,
+    Literal,
     NamedTuple,
     ParamSpec,
     TypeVar,
@@ -66,7 +67,8 @@ class Option:
         kinds = [get_origin(k) or k for k in (get_args(self.hint) if is_union else [self.hint])]
         if self.hint is Any and isinstance(self.default, int | float):  # A plug-in without hints.
             return [type(self.default)]
-        return [list if k in (Sequence, tuple) else k for k in kinds if k is not NoneType]
+        plain: dict[Any, type] = {Sequence: list, tuple: list, Literal: str}
+        return [plain.get(kind, kind) for kind in kinds if kind is not NoneType]
 
 
 @cache

@@ -15,6 +15,7 @@ import numpy as np
 
 from fewrs_ray.core.arrays import Floats
 from fewrs_ray.core.declarations import Need, Wording, options_of
+from fewrs_ray.core.errors import InputError
 
 Tick = Callable[[], None]
 """Called between pieces of long work. It raises when the run has been cancelled."""
@@ -102,6 +103,8 @@ class ExactSampler(Sampler, ABC):
 class ChainSampler(Sampler, ABC):
     default_sweeps: int
     """It may depend only on what the null preserves, or the hub's guarantee is lost."""
+    whole_steps: bool = False
+    """Whether a sweep cannot be split, so that a chain's length is rounded up."""
 
     @abstractmethod
     def start(self, state: State | None) -> Chain:
@@ -125,11 +128,15 @@ class Observed:
     epsilon: float = sys.float_info.epsilon
     """The precision in which the values were computed, which decides what a tie is."""
     steps: Floats | None = None
-    """The least by which each value can change: 1 for a count, 0 if continuous, NaN if unknown."""
+    """The least by which each value can change: 1 for a count, 0 if that is unknown."""
+    slack: float | None = None
+    """The gap within which a search's scores tie, if it knows better than `epsilon`."""
 
 
 class Evaluator(ABC):
     task_bytes: int = 0
+    findings_bytes: int = 0
+    """What `findings` needs on top of that."""
     nanoseconds: float | None = None
     """Roughly what one evaluation takes. Work it out from what the null preserves."""
 
@@ -149,7 +156,7 @@ class FixedFamily(Evaluator):
     """Analyses whose names are known before any is computed."""
 
     names: Sequence[str]
-    steps: Floats | float = np.nan
+    steps: Floats | float = 0.0
     """As in `Observed`, for all or for each."""
 
     def observe(self, data: Any, tick: Tick) -> Observed:
@@ -181,6 +188,14 @@ class NullModel(Component, ABC):
     def preserved(self) -> frozenset[str]:
         """Phrases for what every resample shares with the data. Empty if that is unknown."""
         return frozenset()
+
+    def chain_for(self, data: Any) -> str | None:
+        """The chain that `auto` takes, by what the null preserves. None if there is no choice."""
+        return None
+
+    def prepare_chain(self, data: Any, chain: str) -> ChainSampler:
+        """The sampler of another chain than the one of `prepare`, which is called "swap"."""
+        raise InputError(f"The null {self.name} has no chain {chain}. Leave out --chain.")
 
     @abstractmethod
     def prepare(self, data: Any) -> ExactSampler | ChainSampler: ...
@@ -215,6 +230,11 @@ class Statistic(Component, ABC):
     ) -> dict[str, float]:
         """The thresholds that other methods would take from the same resamples."""
         return {}
+
+    @property
+    def joined_statistics(self) -> Sequence["Statistic"]:
+        """Itself, unless it joins several."""
+        return (self,)
 
     def worded(self, descriptions: Mapping[str, str]) -> Wording:
         """The wording for data with these descriptions."""

@@ -1,7 +1,7 @@
 """The records that are stored and passed around. To callers, the typed ones are plain dicts."""
 
 from collections.abc import Callable, Mapping
-from typing import Any, Literal, NamedTuple, TypeVar
+from typing import Any, Literal, NamedTuple, NotRequired, TypeVar
 
 from typing_extensions import TypedDict  # Pydantic takes no other before Python 3.12.
 
@@ -46,6 +46,8 @@ class Analysis(TypedDict):
     null_std: float | None
     p_adjusted: float
     significant: bool
+    z: NotRequired[float | None]
+    direction: NotRequired[str | None]
 
 
 class Mixing(TypedDict):
@@ -55,6 +57,7 @@ class Mixing(TypedDict):
     start: str
     drifting: bool | None
     moves_per_chain: float
+    chain: NotRequired[str | None]
 
 
 class Outcome(TypedDict):
@@ -80,12 +83,15 @@ class Outcome(TypedDict):
     data: dict[str, int]
     warnings: list[str]
     provenance: dict[str, Any]
+    findings: NotRequired[list[Analysis]]
+    guarantee: NotRequired[str]
 
 
 class DryRun(TypedDict):
     """What a test would need."""
 
     engine: str
+    method: NotRequired[str]
     n_resamples: int
     holdout: int
     sweeps: float | None

@@ -1,8 +1,9 @@
 """Null models made of a user's function or chain step."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sized
 from dataclasses import dataclass
+from numbers import Integral
 from typing import Any, ClassVar
 
 import numpy as np
@@ -66,7 +67,7 @@ class MarkovChain(NullModel):
 class _FunctionSampler(ExactSampler):
     def __init__(self, function: Step, data: Any) -> None:
         self.function, self.observed = function, data
-        self.task_bytes = 2 * _bytes_of(data)
+        self.task_bytes = 2 * bytes_of(data)
 
     def draw(self, rng: np.random.Generator) -> Any:
         return call_guarded("null", self.function, private_copy(self.observed), rng)
@@ -75,7 +76,7 @@ class _FunctionSampler(ExactSampler):
 class _StepSampler(ChainSampler):
     def __init__(self, null: MarkovChain, data: Any) -> None:
         self.step, self.observed, self.default_sweeps = null.step, data, null.steps
-        self.task_bytes = 2 * _bytes_of(data)
+        self.task_bytes = 2 * bytes_of(data)
 
     def start(self, state: State | None) -> Chain:
         return _StepChain(self.step, private_copy(self.observed if state is None else state))
@@ -99,6 +100,14 @@ class _StepChain(Chain):
         return private_copy(self.current)
 
 
-def _bytes_of(data: Any) -> int:
+def bytes_of(data: Any) -> int:
+    """What has no `nbytes` counts 8 for each of its cells, or else of its members."""
     parts = data.to_arrays().values() if isinstance(data, Dataset) else [data]
-    return sum(int(getattr(part, "nbytes", 0)) for part in parts)
+    sizes = (getattr(part, "nbytes", None) or 8 * _members_of(part) for part in parts)
+    return sum(map(int, sizes))
+
+
+def _members_of(part: Any) -> int:
+    if isinstance(cells := getattr(part, "size", None), Integral):
+        return int(cells)
+    return len(part) if isinstance(part, Sized) else 0

@@ -12,7 +12,7 @@ from fewrs_ray.engines.machine import free_memory
 from fewrs_ray.options import Options
 from fewrs_ray.store.ledger import Ledger
 
-_COPIES_WHILE_DECIDING = 5
+_COPIES_FOR_STEP_DOWN = 5
 _NEVER_TOO_MANY_BYTES = 1 << 26
 
 
@@ -32,7 +32,8 @@ class Backlog:
         """Only the observed analyses tell whether a job needs one."""
         scoring.known_moments(self.options, observed.names)  # Refuses a mismatch before the work.
         if observed.scores is None:
-            _require_room_for_values(self.total, len(observed.names))
+            copies = _COPIES_FOR_STEP_DOWN if self.options.step_down else 1
+            _require_room_for_values(self.total, len(observed.names), copies)
         self.n_holdout = scoring.holdout_size(self.options, observed)
         self.unassigned[Role.HOLDOUT] = self._missing(Role.HOLDOUT, self.n_holdout)
 
@@ -46,7 +47,7 @@ class Backlog:
 
     def can_stop_early(self) -> bool:
         observed = self.ledger.observed
-        if not self.options.early_stop or observed is None or not self.holdout_is_complete():
+        if not self.options.may_stop or observed is None or not self.holdout_is_complete():
             return False
         return scoring.stopping_point(self.options, observed, self.ledger) is not None
 
@@ -54,8 +55,8 @@ class Backlog:
         return deque(number for number in range(wanted) if number not in self.ledger.records[role])
 
 
-def _require_room_for_values(n_resamples: int, n_analyses: int) -> None:
-    needed = _COPIES_WHILE_DECIDING * np.float64().itemsize * n_resamples * n_analyses
+def _require_room_for_values(n_resamples: int, n_analyses: int, copies: int) -> None:
+    needed = copies * np.float64().itemsize * n_resamples * n_analyses
     if needed > _NEVER_TOO_MANY_BYTES and needed > (free := free_memory()):
         raise InputError(
             f"Deciding {n_analyses:,} analyses on {n_resamples:,} resamples needs "

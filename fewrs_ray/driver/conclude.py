@@ -1,6 +1,6 @@
 """Reduces a ledger to the result, as plain data. It needs neither the data nor an engine."""
 
-from typing import Any, cast
+from typing import cast
 
 import numpy as np
 
@@ -8,10 +8,11 @@ from fewrs_ray import catalogue
 from fewrs_ray.core.arrays import Floats
 from fewrs_ray.core.errors import InputError
 from fewrs_ray.core.protocols import Observed
-from fewrs_ray.core.records import Mixing, Outcome, Record
+from fewrs_ray.core.records import Analysis, Mixing, Outcome, Record
 from fewrs_ray.core.seeds import Role
-from fewrs_ray.driver import cautions, scoring
+from fewrs_ray.driver import cautions, listing, scoring
 from fewrs_ray.inference import decisions, mixing, ties
+from fewrs_ray.inference.plans import METHODS
 from fewrs_ray.options import Options
 from fewrs_ray.store.files import stamp
 from fewrs_ray.store.ledger import Ledger, RunHeader
@@ -25,36 +26,51 @@ def conclude(ledger: Ledger, options: Options) -> Outcome:
     n_holdout = scoring.holdout_size(options, observed)
     if (stored := ledger.n_leading(Role.HOLDOUT)) < n_holdout:
         raise _too_few("holdout resamples", stored, n_holdout)
-    stopped_at = scoring.stopping_point(options, observed, ledger) if options.early_stop else None
+    stopped_at = scoring.stopping_point(options, observed, ledger)
     count = stopped_at or plan.n_resamples
     if (stored := ledger.n_leading(Role.RESAMPLE)) < count:
-        raise _too_few("resamples", stored, count)
+        raise _too_few("resamples", stored, count, at_most=options.may_stop)
 
-    scored, values = scoring.score(options, observed, ledger), ledger.values(Role.RESAMPLE, count)
+    records, rows = ledger.leading(Role.RESAMPLE, count), ledger.rows(Role.RESAMPLE, count)
+    scored, decide = scoring.score(options, observed, ledger, rows), METHODS[plan.method].decide
     if options.step_down:
-        null_scores = scored.scale.scores(values)
+        null_scores = scored.scale.scores(np.array(rows))
         decision = decisions.step_down(scored.scores, scored.slack, null_scores, plan.rank)
     else:
-        maxima = scored.maxima(values)
-        decision = decisions.single_step(scored.scores, scored.slack, maxima, plan.rank)
-    records = ledger.leading(Role.RESAMPLE, count)
-    analyses = _analyses(observed, scored.scores, values, decision)
+        decision = decide(scored.scores, scored.slack, scored.maxima(rows), plan)
+    analyses = listing.analyses(
+        observed, scored.scores, decision, rows, options, header.most_listed
+    )
+    picked: list[Analysis] = []
+    if (picks := ledger.findings) and picks.scores is not None:
+        verdicts = decide(
+            picks.scores, scoring.slack_of(observed, picks.scores), decision.maxima, plan
+        )
+        picked = listing.analyses(picks, picks.scores, verdicts, rows, options, {})
+    is_hopeless, mixed = (
+        bool(stopped_at and not plan.stops_itself),
+        _mixing(options, records, observed, ledger),
+    )
     result = stamp("result") | {
         "method": plan.method,
         "alpha": plan.alpha,
         "seed": options.seed,
-        "n_resamples": plan.n_resamples,
-        "rank": plan.rank,
+        "n_resamples": plan.n_resamples if is_hopeless else count,
+        "rank": decision.rank,
         "alternative": options.alternative,
         "normalisation": scoring.normalisation_of(options, observed),
         "holdout": n_holdout,
-        "stopped_early": stopped_at is not None,
-        "threshold": None if stopped_at else decision.threshold,
+        "stopped_early": is_hopeless,
+        "threshold": None if is_hopeless else decision.threshold,
         "null_maxima": decision.maxima.tolist(),
         "analyses": analyses,
         "significant": [analysis["name"] for analysis in analyses if analysis["significant"]],
-        "baselines": {} if stopped_at else _baselines(header, observed, decision.maxima, options),
-        "mixing": _mixing(options, records, scored, observed.epsilon),
+        "findings": listing.findings(picked, analyses),
+        "guarantee": cautions.guarantee(options, mixed),
+        "baselines": {}
+        if stopped_at or plan.stops_itself
+        else _baselines(header, observed, decision.maxima, options),
+        "mixing": mixed,
         "data": header.data,
         "provenance": {
             "spec": header.spec | options.to_dict(),
@@ -66,28 +82,16 @@ def conclude(ledger: Ledger, options: Options) -> Outcome:
             "versions": header.versions,
             "command": header.command,
             "scale": _lone_scale(scored),
+            "null_values": [row.item() for row in rows]
+            if options.is_pooled and len(rows[0]) == 1
+            else None,
+            "n_analyses": None if header.searched else len(observed.names),
+            "n_significant": int(decision.significant.sum()),
         },
     }
-    found = cautions.about(result, observed, records, values)
-    scaling = cautions.about_scaling(result, scored.scale, values) if n_holdout else ()
+    found = cautions.about(result, observed, rows)
+    scaling = cautions.about_scaling(result, observed, scored.scale, rows) if n_holdout else ()
     return cast(Outcome, result | {"warnings": [*header.notes, *observed.notes, *found, *scaling]})
-
-
-def _analyses(
-    observed: Observed, scores: Floats, values: Floats, decision: decisions.Decision
-) -> list[dict[str, Any]]:
-    searched, unknown = observed.scores is not None, [None] * len(scores)
-    columns = {
-        "name": observed.names,
-        "observed": observed.values.tolist(),
-        "score": scores.tolist(),
-        "null_mean": unknown if searched else values.mean(axis=0).tolist(),
-        "null_std": unknown if searched else values.std(axis=0).tolist(),
-        "p_adjusted": decision.p_adjusted.tolist(),
-        "significant": decision.significant.tolist(),
-        **observed.details,
-    }
-    return [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
 
 
 def _lone_scale(scored: scoring.Scoring) -> dict[str, float] | None:
@@ -97,22 +101,26 @@ def _lone_scale(scored: scoring.Scoring) -> dict[str, float] | None:
 
 
 def _mixing(
-    options: Options, records: list[Record], scored: scoring.Scoring, epsilon: float
+    options: Options, records: list[Record], observed: Observed, ledger: Ledger
 ) -> Mixing | None:
     if options.sweeps is None:
         return None
     drifting = None
-    if watched := [record for record in records if record.halfway is not None]:
-        halfway = np.array([record.halfway for record in watched])
-        end = np.array([record.values for record in watched])
-        if end.shape[1] > mixing.MOST_ANALYSES:
-            halfway, end = scored.maxima(halfway)[:, None], scored.maxima(end)[:, None]
-        drifting = mixing.drifting(halfway, end, ties.slack(end, epsilon))
+    if watched := [(one.halfway, one.values) for one in records if one.halfway is not None]:
+        before, after = map(list, zip(*watched, strict=True))
+        if len(after[0]) > mixing.MOST_ANALYSES:
+            # Pooled over both moments, which a fair comparison must treat alike.
+            scored = scoring.score(options, observed, ledger, before + after)
+            halfway, end = scored.maxima(before)[:, None], scored.maxima(after)[:, None]
+        else:
+            halfway, end = np.array(before), np.array(after)
+        drifting = mixing.drifting(halfway, end, ties.slack(end, observed.epsilon))
     return {
         "sweeps": options.sweeps,
         "start": options.start,
         "drifting": drifting,
         "moves_per_chain": sum(record.moves or 0 for record in records) / len(records),
+        "chain": None if options.chain == "auto" else options.chain,
     }
 
 
@@ -125,8 +133,9 @@ def _baselines(
     return dict(statistic.baselines(observed.facts, maxima, options.alpha, options.alternative))
 
 
-def _too_few(what: str, stored: int, needed: int) -> InputError:
+def _too_few(what: str, stored: int, needed: int, *, at_most: bool = False) -> InputError:
+    count = f"up to {needed:,}" if at_most else f"{needed:,}"
     return InputError(
-        f"The stored run has {stored:,} {what}, and this decision needs {needed:,}. Run the test "
+        f"The stored run has {stored:,} {what}, and this decision needs {count}. Run the test "
         "again with these options and the same --out: only the missing ones are drawn."
     )

@@ -32,6 +32,7 @@ def estimate_needs(prepared: Prepared, placement: Placement, tick: Tick = no_tic
     rounds = hubs + math.ceil((options.plan.n_resamples + n_holdout) / at_once)
     return {
         "engine": engine.name,
+        "method": options.method,
         "n_resamples": options.plan.n_resamples,
         "holdout": n_holdout,
         "sweeps": options.sweeps,
@@ -60,9 +61,12 @@ def _time_one_resample(work: tasks.Workload, tick: Tick) -> float:
         data = resampler.sampler.draw(rng)
     else:
         chain, left, share = resampler.start(None), 1.0, _FIRST_SHARE_OF_A_CHAIN
+        if resampler.sampler.whole_steps:
+            share = 1 / resampler.sweeps
         chain.advance(share * resampler.sweeps, rng, tick)
         while left > 0 and not skipped:
-            share, before = min(4 * share, left), time.perf_counter()
+            growth = 1 if resampler.sampler.whole_steps else 4
+            share, before = min(growth * share, left), time.perf_counter()
             chain.advance(share * resampler.sweeps, rng, tick)
             left -= share
             if (taken := time.perf_counter() - before) > _TRIAL_SECONDS:

@@ -48,7 +48,7 @@ class Execution:
             if self.dispatcher.idle:
                 return
             follow_ups = self.dispatcher.harvest()
-            if self.engine.runs_in_background and not self.options.early_stop:
+            if self.engine.runs_in_background and not self.options.may_stop:
                 # Workers get their next task before the disk is waited for.
                 self.dispatcher.fill(self._next_task)
             for follow_up in follow_ups:
@@ -70,7 +70,13 @@ class Execution:
             return "hub"
         if self.ledger.observed is None:
             return "observed"
-        return "resampling" if self.backlog.holdout_is_complete() else "holdout"
+        if not self.backlog.holdout_is_complete():
+            return "holdout"
+        return (
+            "resampling until the verdict is clear"
+            if self.options.plan.stops_itself
+            else "resampling"
+        )
 
     def _next_task(self) -> Task | None:
         if self.openers:
@@ -90,7 +96,7 @@ class Execution:
             return 1
         cpus = max(1, sum(node.cpus for node in self.engine.nodes()))
         size = min(int(_BATCH_SECONDS / self.seconds_each), -(-left // (2 * cpus - 1)))
-        return max(1, min(size, self.backlog.done) if self.options.early_stop else size)
+        return max(1, min(size, self.backlog.done) if self.options.may_stop else size)
 
     def _keep_observed(self, finished: Finished, declared: int) -> None:
         self.backlog.plan_holdout(finished.value)

@@ -1,10 +1,10 @@
 """One job from start to end."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from contextlib import closing
 from typing import Any
 
-from fewrs_ray.core.protocols import Tick, no_tick
+from fewrs_ray.core.protocols import Evaluator, Tick, no_tick
 from fewrs_ray.core.records import Outcome
 from fewrs_ray.core.seeds import Role
 from fewrs_ray.driver import resume, tasks
@@ -17,6 +17,8 @@ from fewrs_ray.engines.base import Engine
 from fewrs_ray.engines.choice import Placement
 from fewrs_ray.spec import JobSpec, completed
 from fewrs_ray.store.ledger import Ledger, RunHeader
+
+_LEFT_OPEN = {"chain": "auto", "sweeps": None, "seed": None}
 
 
 def run_job(
@@ -34,10 +36,10 @@ def run_job(
     report = report or (lambda progress: None)
     stored = None if ledger.is_blank else ledger.header
     if isinstance(asked, JobSpec):
-        total = asked.options.plan.n_resamples
+        total = asked.options.plan.n_resamples  # For `auto`, it is yet to be settled.
         report(Progress(min(total, len(ledger.records[Role.RESAMPLE])), total, "preparing"))
         work, spec = prepare(data, _continuing(asked, stored))
-        command = command and with_drawn_seed(command, asked, spec.options.seed)
+        command = command and repeatable(command, asked, spec.to_dict())
     else:
         work, spec = asked
     header, memory = (
@@ -48,10 +50,11 @@ def run_job(
     def engine() -> closing[Engine]:
         return closing(placement.open(tick, thread_safe=not spec.runs_users_code, name=name))
 
-    def run_alone(task: Callable[..., Any], *arguments: Any) -> Any:
+    def run_alone(task: Callable[..., Any], *arguments: Any, more_bytes: int = 0) -> Any:
         with engine() as opened:
             shared = opened.share(work)
-            return Dispatcher(opened, memory).run_alone(
+            declared = memory + more_bytes
+            return Dispatcher(opened, declared).run_alone(
                 task.__name__, tick, task, shared, *arguments
             )
 
@@ -67,17 +70,28 @@ def run_job(
     if (backlog := Backlog(spec.options, ledger)).has_work():
         with engine() as opened:
             Execution(work, backlog, opened, memory).run(report, tick)
-    return conclude(ledger, spec.options)
+    result = conclude(ledger, spec.options)
+    picks_findings = type(work.evaluator).findings is not Evaluator.findings
+    facts = ledger.findings.facts if ledger.findings else {}
+    if picks_findings and result["significant"] and facts.get("threshold") != result["threshold"]:
+        more = work.evaluator.findings_bytes
+        ledger.keep_findings(run_alone(tasks.findings, result["threshold"], more_bytes=more))
+        return conclude(ledger, spec.options)
+    return result
 
 
-def with_drawn_seed(command: str, asked: JobSpec, seed: int | None) -> str:
-    """A command repeats a run only if it names the seed."""
-    return command if asked.options.seed is not None else f"{command} --seed {seed}"
+def repeatable(command: str, asked: JobSpec, settled: Mapping[str, Any]) -> str:
+    """A command repeats a run only if it names the seed, and the chain where there is a choice."""
+    for name, left_open in _LEFT_OPEN.items():
+        value = settled.get(name, left_open)
+        if name != "sweeps" and getattr(asked.options, name) == left_open != value:
+            command += f" --{name} {value}"
+    return command
 
 
 def _continuing(spec: JobSpec, stored: RunHeader | None) -> JobSpec:
     """What a job leaves open is settled as the stored run settled it."""
     if stored is None or stored.spec["null"]["name"] != spec.null.name:
         return spec
-    left_open = [name for name in ("seed", "sweeps") if getattr(spec.options, name) is None]
-    return spec.with_options(**{name: stored.spec[name] for name in left_open})
+    left_open = [name for name, value in _LEFT_OPEN.items() if getattr(spec.options, name) == value]
+    return spec.with_options(**{name: completed(stored.spec, spec)[name] for name in left_open})

@@ -9,7 +9,7 @@ from fewrs_ray.core.errors import InputError
 from fewrs_ray.core.records import Outcome
 from fewrs_ray.core.seeds import Role
 from fewrs_ray.driver.conclude import conclude
-from fewrs_ray.inference.plans import plan
+from fewrs_ray.inference.plans import METHODS, plan
 from fewrs_ray.options import Options
 from fewrs_ray.spec import completed, is_second_look, shaping
 from fewrs_ray.store.ledger import Ledger
@@ -24,6 +24,8 @@ _PLAN = {"alpha", "method", "n_resamples", "power_factor"}
 def redecide(ledger: Ledger, changes: Mapping[str, Any]) -> Outcome:
     header = ledger.header
     assert header is not None
+    if changes.get("n_resamples") == "auto":  # What is stored costs nothing more.
+        changes = {**changes, "n_resamples": None}
     asked = changed_spec(header.spec, changes, ledger.n_leading(Role.RESAMPLE))
     for role in ROLES:
         if changes.get(role, header.spec[role]) != header.spec[role]:
@@ -46,7 +48,9 @@ def changed_spec(
     asked = {**completed(stored), **changes}
     if _PLAN & changes.keys():
         asked |= {name: changes.get(name) for name in ("n_resamples", "power_factor")}
-        if asked["n_resamples"] is None and asked["power_factor"] is None:
+        # How many a run that stops by itself has left depends on the data, so none is implied.
+        implies_all = not METHODS[stored["method"]].settled_prefix
+        if asked["n_resamples"] is None and asked["power_factor"] is None and implies_all:
             if stored["early_stop"]:  # How many it left depends on the data.
                 n_stored = plan(**{name: stored[name] for name in _PLAN}).n_resamples
             with suppress(InputError):

@@ -2,7 +2,7 @@
 
 import time
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -30,6 +30,8 @@ class Resampler:
     sampler: ExactSampler | ChainSampler
     seed: int
     sweeps: float
+    chain: str = "auto"
+    """Settled only where the null has a choice of chains."""
 
     def starts_at_hub(self, start: str) -> bool:
         return isinstance(self.sampler, ChainSampler) and start == "hub"
@@ -76,6 +78,13 @@ def observe(work: Workload, tick: Tick) -> Observed:
     observed = work.evaluator.observe(work.data, tick)
     _finite(observed.values)
     return observed
+
+
+def findings(work: Workload, threshold: float, tick: Tick) -> Observed:
+    picked = work.evaluator.findings(work.data, threshold, tick) or Observed(
+        [], np.empty(0), np.empty(0)
+    )
+    return replace(picked, facts={"threshold": threshold})
 
 
 def run_hub(work: Workload, tick: Tick) -> State:

@@ -2,6 +2,7 @@
 
 import dataclasses
 import math
+from bisect import bisect_left
 from collections.abc import Callable
 from dataclasses import dataclass
 from fractions import Fraction
@@ -9,9 +10,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from fewrs_ray.core.errors import InputError, require_choice, require_number, require_whole
+from fewrs_ray.core.arrays import Floats
+from fewrs_ray.core.errors import InputError, percent, require_choice, require_number, require_whole
+from fewrs_ray.inference import decisions, sequential
+from fewrs_ray.inference.decisions import Decision, largest_rank
 
 MOST_RESAMPLES = 10_000_000
+_AFFORDABLE_NANOSECONDS = 3e9
 
 
 class Method(NamedTuple):
@@ -21,10 +26,16 @@ class Method(NamedTuple):
     """The resamples that it needs at an alpha."""
     rank: Callable[[int, float], int]
     """Of the threshold, for so many resamples at an alpha."""
-    usual: int = 0
+    usual: Callable[[float], int] = lambda alpha: 0
     """What it draws when left to itself, if more than the fewest."""
     rarely_too_low: bool = False
     """Whether its threshold is below the ideal one in at most a share alpha of runs."""
+    decide: Callable[[Floats, Floats, Floats, "Plan"], Decision] = (
+        lambda scores, slack, maxima, plan: decisions.single_step(scores, slack, maxima, plan.rank)
+    )
+    settled_prefix: Callable[[Floats, Floats, Floats, float], int | None] | None = None
+    """Only a method that stops by itself has it. Its number of resamples is then a cap."""
+    explanation: str = ""
 
 
 def _fewest_for_fewrs(alpha: float) -> int:
@@ -32,11 +43,16 @@ def _fewest_for_fewrs(alpha: float) -> int:
 
 
 def _rank_for_fewrs(m: int, alpha: float) -> int:
-    return 1 if m == _fewest_for_fewrs(alpha) else max(1, int(_largest_rank(m, alpha, alpha)))
+    return 1 if m == _fewest_for_fewrs(alpha) else max(1, int(largest_rank(m, alpha, alpha)))
 
 
 def _as_typed(alpha: float) -> Fraction:
     return Fraction(repr(alpha))
+
+
+def _ample(alpha: float) -> int:
+    """More would add little power."""
+    return min(MOST_RESAMPLES, math.floor(50 / _as_typed(alpha)))
 
 
 METHODS = {
@@ -52,14 +68,29 @@ METHODS = {
         "the Westfall-Young procedure (Westfall and Young, 1993)",
         lambda alpha: math.ceil(1 / _as_typed(alpha) - 1),
         lambda m, alpha: math.floor(_as_typed(alpha) * (m + 1)),
-        usual=10_000,
+        usual=lambda alpha: 10_000,
+    ),
+    "sequential": Method(
+        "The sequential test",
+        "sequential Monte Carlo testing by betting (Fischer and Ramdas)",
+        sequential.fewest,
+        lambda m, alpha: int(sequential.rank_after(m, alpha)),
+        usual=_ample,
+        decide=lambda scores, slack, maxima, plan: sequential.decide(
+            scores, slack, maxima, plan.alpha
+        ),
+        settled_prefix=sequential.settled_prefix,
+        explanation=(
+            "It draws resamples only until the verdict is clear, so the p-value of a finding is "
+            "usually just under alpha, however strong the effect."
+        ),
     ),
 }
 
 
 @dataclass(frozen=True)
 class Plan:
-    """The threshold is the `rank`-th largest of `n_resamples` maxima."""
+    """The threshold is the `rank`-th largest of `n_resamples` maxima, if all of them are drawn."""
 
     method: str
     alpha: float
@@ -69,7 +100,33 @@ class Plan:
     @property
     def error_rate(self) -> float:
         """The most that the chance of any false discovery can be, averaged over runs."""
-        return self.rank / (self.n_resamples + 1)
+        return self.alpha if self.stops_itself else self.rank / (self.n_resamples + 1)
+
+    @property
+    def stops_itself(self) -> bool:
+        return METHODS[self.method].settled_prefix is not None
+
+    @property
+    def error_bound(self) -> str:
+        """The error rate in words."""
+        share = percent(self.error_rate)
+        if self.stops_itself:
+            return f"at most {share}"
+        return f"at most {self.rank:,}/{self.n_resamples + 1:,} ({share})"
+
+    def guarantee(self, *, pooled: bool = False) -> str:
+        sentence = f"The chance of any false discovery is {self.error_bound}"
+        if not METHODS[self.method].rarely_too_low:
+            return sentence + (", wherever the run stops." if self.stops_itself else ".")
+        if pooled:
+            return (
+                f"{sentence}. Pooled scores give up FewRS's further promise, that the threshold "
+                "is seldom lower than the one that unlimited resamples would give."
+            )
+        return (
+            f"{sentence}. In at least {percent(1 - self.alpha)} of runs, the threshold is no lower "
+            f"than the one that unlimited resamples would give at alpha {self.alpha:g}."
+        )
 
     def power_factor(self, miss: float = 0.5) -> float:
         """With probability 1 - miss, the threshold is at most the ideal one for alpha / this."""
@@ -82,7 +139,7 @@ class Plan:
     def to_dict(self) -> dict[str, Any]:
         return dataclasses.asdict(self) | {
             "error_rate": self.error_rate,
-            "median_power_factor": self.power_factor(),
+            "median_power_factor": None if self.stops_itself else self.power_factor(),
         }
 
 
@@ -111,8 +168,13 @@ def plan(
         raise InputError(
             f"Alpha {alpha:g} needs more than {MOST_RESAMPLES:,} resamples. Choose a larger one."
         )
+    if isinstance(n_resamples, str) and n_resamples == "auto":
+        raise InputError(
+            f"--resamples auto takes from {least:,} to {_ample(alpha):,}, by the size of the data. "
+            "Give a number here; a dry run shows the one for your data."
+        )
     if n_resamples is None:
-        n_resamples = max(least, rule.usual)
+        n_resamples = max(least, rule.usual(alpha))
     n_resamples = require_whole("The number of resamples", n_resamples, 0, MOST_RESAMPLES)
     if n_resamples < least:
         raise InputError(
@@ -123,17 +185,17 @@ def plan(
     return Plan(method, alpha, n_resamples, rule.rank(n_resamples, alpha))
 
 
-def _largest_rank(n_resamples: Any, alpha: float, risk: float) -> Any:
-    """The largest l with B(l - 1, m, alpha) <= risk, by bisection, for one m or many."""
-    from scipy.special import bdtr
-
-    allowed, refused = np.zeros_like(n_resamples), np.add(n_resamples, 1)
-    while np.any(refused - allowed > 1):
-        middle = (allowed + refused + 1) // 2
-        # Equality is exact at alpha 0.5, where rounding must not cost a rank.
-        holds = bdtr(middle - 1, n_resamples, alpha) <= risk * (1 + 1e-12)
-        allowed, refused = np.where(holds, middle, allowed), np.where(holds, refused, middle)
-    return allowed
+def affordable(alpha: float, method: str, nanoseconds_each: float, at_least: int = 1) -> int:
+    """As many resamples as one core draws in a few seconds, between the fewest and 50/alpha."""
+    rule = METHODS[method]
+    least, most = max(at_least, rule.fewest(alpha)), _ample(alpha)
+    count = int(_AFFORDABLE_NANOSECONDS / nanoseconds_each)
+    if count >= most or rule.settled_prefix:
+        return max(least, most)
+    # At one rank, further resamples only raise the threshold.
+    counts = range(least, max(least, count) + 1)
+    rank = rule.rank(counts[-1], alpha)
+    return counts[bisect_left(counts, rank, key=lambda m: rule.rank(m, alpha))]
 
 
 def _meeting_power_target(alpha: float, factor: float) -> tuple[int, int]:

@@ -1,12 +1,15 @@
 """Puts the analyses of a family on one scale, on which larger is more surprising."""
 
-from collections.abc import Callable
+import sys
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
 import numpy as np
 
 from fewrs_ray.core.arrays import Floats
+from fewrs_ray.inference import ties
+from fewrs_ray.inference.pooling import Pool
 
 ALTERNATIVES = ("greater", "less", "two-sided")
 
@@ -21,10 +24,32 @@ class Scale:
     spread: Floats | float = 1.0
 
     def scores(self, values: Floats) -> Floats:
-        scores = (values - self.centre) / self.spread
+        scores = self._standardised(values)
         if self.alternative == "greater":
             return scores
         return 0.0 - scores if self.alternative == "less" else np.abs(scores)
+
+    def slack(self, values: Floats, epsilon: float) -> Floats:
+        """How far below the score of each value another may lie and still be its equal."""
+        slack = ties.slack(values, epsilon)
+        if np.ndim(self.centre):
+            # A mirror image, or another analysis, ties only up to the rounding of the centre.
+            slack = slack + ties.slack(np.asarray(self.centre), epsilon)
+        return slack / self.spread
+
+    def _standardised(self, values: Floats) -> Floats:
+        return (values - self.centre) / self.spread
+
+
+@dataclass(frozen=True, kw_only=True)
+class _PooledScale(Scale):
+    pool: Pool
+
+    def slack(self, values: Floats, epsilon: float) -> Floats:
+        return self.pool.slack(values)
+
+    def _standardised(self, values: Floats) -> Floats:
+        return self.pool.scores(values)
 
 
 def settle_normalisation(asked: str, n_analyses: int, alternative: str) -> str:
@@ -34,32 +59,42 @@ def settle_normalisation(asked: str, n_analyses: int, alternative: str) -> str:
     return "standard" if n_analyses > 1 or alternative == "two-sided" else "none"
 
 
+class Evidence(NamedTuple):
+    """The rows of values that a scale is learned from, and how fine those values are."""
+
+    rows: Sequence[Floats]
+    steps: Floats | None = None
+    epsilon: float = sys.float_info.epsilon
+
+
 class Normalisation(NamedTuple):
-    learns_from: Literal["nothing", "holdout", "moments"]
-    fit: Callable[[str, Floats], Scale]
-    """From the alternative, and the rows that it learns from."""
+    learns_from: Literal["nothing", "holdout", "moments", "pool"]
+    fit: Callable[[str, Evidence], Scale]
+    """It is also given the alternative."""
     unit: str = ""
     """What a score counts."""
     detail: str = f", with {TAU} added to the spread"
     """Ends the score's definition in a paper."""
 
 
+def _by_holdout(spread: Callable[..., Floats]) -> Callable[[str, Evidence], Scale]:
+    return lambda side, seen: Scale(side, np.mean(seen.rows, 0), spread(seen.rows, 0) + TAU)
+
+
 NORMALISATIONS = {
-    "standard": Normalisation(
-        "holdout",
-        lambda side, rows: Scale(side, rows.mean(axis=0), rows.std(axis=0) + TAU),
+    "pooled": Normalisation(
+        "pool",
+        lambda side, seen: _PooledScale(side, pool=Pool(*seen)),
         "standard deviations",
+        ", with counts on a square-root scale",
     ),
-    "range": Normalisation(
-        "holdout",
-        lambda side, rows: Scale(side, rows.mean(axis=0), np.ptp(rows, axis=0) + TAU),
-        "ranges of the holdout",
-    ),
+    "standard": Normalisation("holdout", _by_holdout(np.std), "standard deviations"),
+    "range": Normalisation("holdout", _by_holdout(np.ptp), "ranges of the holdout"),
     "known": Normalisation(
         "moments",
-        lambda side, rows: Scale(side, rows[0], rows[1] + TAU),
+        lambda side, seen: Scale(side, seen.rows[0], seen.rows[1] + TAU),
         "known standard deviations",
     ),
-    "none": Normalisation("nothing", lambda side, rows: Scale(side), detail=""),
+    "none": Normalisation("nothing", lambda side, seen: Scale(side), detail=""),
 }
 ASKABLE = ("auto", *(name for name, way in NORMALISATIONS.items() if way.learns_from != "moments"))

@@ -79,7 +79,7 @@ class Chart:
             self.axis_label = self.marks[0].name
         if len(self.panels) > 1:
             self.axis_label += " (broken axis)"
-        if 1 < len(self.marks) < len(reading.analyses):
+        if 1 < len(self.marks) < reading.n_analyses:
             self.axis_label += f"; the best {reading.count(len(self.marks))}"
         self.threshold_label = (
             None if self.threshold is None else f"threshold {reading.number(self.threshold)}"

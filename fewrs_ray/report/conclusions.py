@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from fewrs_ray.report.formats import inert, number, p_value
 from fewrs_ray.report.reading import Reading
-from fewrs_ray.report.wording import error_bound, measure
+from fewrs_ray.report.wording import measure
 
 
 def conclusion(reading: Reading) -> str:
@@ -48,8 +48,7 @@ def _caveats(reading: Reading) -> Iterator[str]:
 
 
 def _risk(reading: Reading) -> str:
-    result, chains = reading.result, reading.result["mixing"]
-    bound = error_bound(result["rank"], result["n_resamples"])
+    bound, chains = reading.plan.error_bound, reading.result["mixing"]
     if chains and chains["start"] != "hub":
         if chains["drifting"]:
             return "But the chains had not mixed, so no error rate is guaranteed."
@@ -58,7 +57,8 @@ def _risk(reading: Reading) -> str:
         return f"If the null were true, the chance of this verdict would be {bound}."
     if chains and chains["drifting"]:
         return f"If the whole null is true, the chance of any false discovery is {bound}."
-    searched = "the whole search" if reading.searched else f"all {len(reading.analyses):,} together"
+    family = "both" if reading.n_analyses == 2 else f"all {reading.n_analyses:,}"
+    searched = "the whole search" if reading.searched else f"{family} together"
     return f"Over {searched}, the chance of any false discovery is {bound}."
 
 
@@ -69,7 +69,7 @@ def _small_p_explained(reading: Reading) -> str | None:
         for analysis in reading.analyses
         if analysis["p_adjusted"] <= alpha and not analysis["significant"]
     ]
-    if not puzzling:
+    if not puzzling or reading.plan.stops_itself:
         return None
     nearest = max(puzzling, key=lambda analysis: analysis["score"])
     subject = f"Although p = {p_value(nearest['p_adjusted'], alpha)} is at most alpha, it is"

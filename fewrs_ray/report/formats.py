@@ -5,6 +5,8 @@ import unicodedata
 from collections.abc import Callable, Sequence
 from decimal import Decimal
 
+from fewrs_ray.core.errors import percent as percent
+
 DIGITS = 4
 ROUNDING = 1e-13
 """Values that differ by a smaller share than this are shown alike."""
@@ -62,10 +64,6 @@ def p_value(p: float, alpha: float) -> str:
 def aligned_p_values(values: Sequence[float], alpha: float) -> list[str]:
     decimals = max(len(format(Decimal(p_value(p, alpha)), "f").partition(".")[2]) for p in values)
     return [f"{p:.{max(2, decimals)}f}" for p in values]
-
-
-def percent(share: float) -> str:
-    return f"{100 * share:.{3 if share < 0.999 else 8}g}%"
 
 
 def ordinal(rank: int) -> str:

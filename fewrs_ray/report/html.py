@@ -36,6 +36,7 @@ def _render(
     return page.render(
         reading=reading,
         verdict=wording.verdict(reading),
+        findings=list(wording.findings(reading)),
         conclusion=spell(conclusions.conclusion(reading)),
         clarifications=[spell(sentence) for sentence in conclusions.clarifications(reading)],
         warnings=[inert(spell(warning)) for warning in reading.result["warnings"]],

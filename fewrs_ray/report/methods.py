@@ -56,7 +56,7 @@ def _sampling(reading: Reading) -> str:
     if chains["drifting"] and chains["start"] != "hub":
         drift += " The error rate is therefore not guaranteed."
     return (
-        f"Each resample came from a Markov chain of {counted(chains['sweeps'], 'sweep')} started "
+        f"Each resample came from a Markov chain of {wording.chain_length(chains)} started "
         f"at {origin}. {drift if chains['moves_per_chain'] else 'No chain was able to move.'}"
     )
 
@@ -68,7 +68,14 @@ def _decision(reading: Reading) -> Iterator[str]:
         yield f"The score was defined as {wording.score_definition(reading)}{detail}."
     extreme = "lowest" if reading.low_is_surprising else "highest"
     source = f"{wording.ranked(result['rank'], extreme)} {wording.measure(reading)}"
-    if reading.single:
+    if reading.plan.stops_itself:
+        cap = reading.spec["n_resamples"] or METHODS[result["method"]].usual(result["alpha"])
+        yield (
+            f"Each resample gave its {wording.best_measure(reading)}, and resampling stopped when "
+            f"the verdict was clear, or at the latest after {cap:,}."
+            + ("" if reading.single else " Control beside true effects assumes subset pivotality.")
+        )
+    elif reading.single:
         yield f"The threshold was {source} among the resamples."
     else:
         stepping = ", recomputed by step-down" if reading.spec["step_down"] else ""
@@ -81,11 +88,12 @@ def _decision(reading: Reading) -> Iterator[str]:
 
 def _outcome(reading: Reading) -> str:
     if reading.threshold is None:
+        outlook = "was likely to become" if reading.plan.stops_itself else "could any longer be"
         return (
             f"Resampling was stopped after {counted(len(reading.maxima), 'resample')}, when "
-            "nothing could any longer be significant."
+            f"nothing {outlook} significant."
         )
-    threshold, found = reading.number(reading.threshold), len(reading.significant)
+    threshold, found = reading.number(reading.threshold), reading.n_significant
     if reading.single:
         analysis = reading.best
         value = reading.number(reading.shown(analysis["score"]))

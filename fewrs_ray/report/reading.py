@@ -4,14 +4,15 @@ import math
 from collections.abc import Mapping
 from contextlib import suppress
 from functools import cached_property
-from typing import Any, cast
+from typing import Any
 
-from fewrs_ray import catalogue
 from fewrs_ray.core.declarations import Wording
 from fewrs_ray.core.errors import InputError
 from fewrs_ray.core.protocols import Statistic
 from fewrs_ray.custom import CUSTOM
+from fewrs_ray.inference.plans import Plan
 from fewrs_ray.report import formats
+from fewrs_ray.spec import as_statistic
 
 Analysis = Mapping[str, Any]
 
@@ -29,7 +30,12 @@ class Reading:
         self.analyses: list[Analysis] = result["analyses"]
         self.significant = [analysis for analysis in self.analyses if analysis["significant"]]
         self.searched: bool = self.provenance["searched"]
-        self.single = len(self.analyses) == 1 and not self.searched
+        self.n_analyses: int = self.provenance.get("n_analyses") or len(self.analyses)
+        self.n_significant: int = self.provenance.get("n_significant", len(self.significant))
+        self.is_cut = len(self.analyses) < self.n_analyses
+        self.single = self.n_analyses == 1 and not self.searched
+        self.findings: list[Analysis] = [] if self.single else result.get("findings", [])
+        self.plan = Plan(*(result[key] for key in ("method", "alpha", "n_resamples", "rank")))
         self.statistic = _statistic(self.spec["statistic"])
         self.words = (
             self.statistic.worded(self.provenance["descriptions"]) if self.statistic else Wording()
@@ -46,6 +52,12 @@ class Reading:
             and bool(self.analyses)
             and all(sign * row["score"] == row["observed"] for row in self.analyses)
         )
+        self._values_of_scores: dict[float, float] = {}
+        if (values := self.provenance.get("null_values")) and result["alternative"] != "two-sided":
+            # The pooled scores of a lone analysis are in the order of its values.
+            self._values_of_scores = dict(zip(result["null_maxima"], values, strict=True))
+            self._values_of_scores[self.best["score"]] = self.best["observed"]
+            self.on_observed_scale = True
         self.low_is_surprising = self.on_observed_scale and sign < 0
         self.maxima = [self.shown(score) for score in result["null_maxima"]]
         self.threshold = None if result["threshold"] is None else self.shown(result["threshold"])
@@ -61,7 +73,13 @@ class Reading:
         return {side: sides[side] for side in _SIDES[self.result["alternative"]]}
 
     def shown(self, score: float) -> float:
-        return 0.0 - score if self.low_is_surprising else score
+        return self._values_of_scores.get(score, 0.0 - score if self.low_is_surprising else score)
+
+    def direction_of(self, analysis: Analysis) -> str | None:
+        """Which way it goes, in the statistic's own words."""
+        sides = {"greater": "higher", "less": "lower"}
+        side = analysis.get("direction") or sides.get(self.result["alternative"])
+        return dict(zip(sides.values(), self.words.directions, strict=True)).get(side or "")
 
     def count(self, number: int) -> str:
         return f"{number:,} {self.noun if number == 1 else self.nouns}"
@@ -88,10 +106,12 @@ class Reading:
     @cached_property
     def digits(self) -> int:
         """Enough to show on which side of the threshold the nearest analysis lies."""
-        threshold = self.result["threshold"]
+        threshold = self.threshold
         if threshold is None or not self.analyses:
             return formats.DIGITS
-        gaps = {row["score"]: abs(row["score"] - threshold) for row in self.analyses}
+        gaps = {
+            one: abs(one - threshold) for one in (self.shown(row["score"]) for row in self.analyses)
+        }
         return formats.digits_to_tell_apart(min(gaps, key=gaps.__getitem__), threshold)
 
     def number(self, value: float) -> str:
@@ -108,7 +128,8 @@ class Reading:
 
 def _statistic(description: Mapping[str, Any]) -> Statistic | None:
     """None for a user's function, or a plug-in that is not installed where the report is made."""
+    if CUSTOM in description["name"].split(","):
+        return None
     with suppress(InputError):
-        if description["name"] != CUSTOM:
-            return cast(Statistic, catalogue.build("statistic", description))
+        return as_statistic(description)
     return None

@@ -11,6 +11,7 @@ from fewrs_ray.custom import CUSTOM
 from fewrs_ray.options import Options
 from fewrs_ray.report.formats import inert
 from fewrs_ray.report.reading import Reading
+from fewrs_ray.several import members_of
 
 
 class Source(TypedDict):
@@ -31,19 +32,21 @@ def _in_a_shell(reading: Reading, source: Source) -> str | None:
     """None for what flags cannot say."""
     spec, kind, statistic = reading.spec, reading.provenance["kind"], reading.statistic
     null = catalogue.find("null", spec["null"]["name"])
+    if not null or not statistic:
+        return None
+    members = statistic.joined_statistics
     lacks_colours = reading.result["data"].get("colours") == 1
-    if not null or not statistic or (statistic.wants and lacks_colours):
+    if len(set(map(type, members))) < len(members) or any(
+        m.wants and lacks_colours for m in members
+    ):
         return None
     file, *labels = (f"./{name}" if name.startswith("-") else name for name in source["files"])
     words = [file, *_flags({"labels": labels} | source["options"], catalogue.reader(kind))]
     words += [] if statistic.command else ["--statistic", statistic.name]
     words += ["--null", null.name]
-    for owner, given in (
-        (null, spec["null"]),
-        (type(statistic), spec["statistic"]),
-        (Options, spec),
-    ):
-        changed = _changed(owner, given)
+    parts = [(null, _changed(null, spec["null"]))]
+    parts += ((type(member), _changed(type(member), member.to_dict())) for member in members)
+    for owner, changed in (*parts, (Options, _test_options(reading))):
         if any(isinstance(value, dict) for value in changed.values()):
             return None
         words += _flags(changed, owner)
@@ -70,14 +73,22 @@ def _in_python(reading: Reading, source: Source | None) -> str:
     if source:
         how = [*map(repr, source["files"]), *_keywords(source["options"])]
         data = f"data = fr.read_{kind}({', '.join(how)})"
-    arguments = ["data", *(f"{role}={_component(role, spec)}" for role in catalogue.ROLES)]
-    arguments += _keywords(_changed(Options, spec))
+    each = [_component("statistic", member, spec) for member in members_of(spec["statistic"])]
+    statistic = each[0] if len(each) == 1 else f"[{', '.join(each)}]"
+    arguments = ["data", f"null={_component('null', spec['null'], spec)}", f"statistic={statistic}"]
+    arguments += _keywords(_test_options(reading))
     call = ["result = fr.run(", *(f"    {argument}," for argument in arguments), ")"]
     return "\n".join(map(inert, ["import fewrs_ray as fr", "", data, *call]))
 
 
-def _component(role: str, spec: Mapping[str, Any]) -> str:
-    description = spec[role]
+def _test_options(reading: Reading) -> dict[str, Any]:
+    """Those that differ from their default, or of which a statistic has one of its own."""
+    members = reading.statistic.joined_statistics if reading.statistic else ()
+    own = {name: reading.spec[name] for member in members for name in member.defaults}
+    return {k: v for k, v in (_changed(Options, reading.spec) | own).items() if v is not None}
+
+
+def _component(role: str, description: Mapping[str, Any], spec: Mapping[str, Any]) -> str:
     if description["name"] == CUSTOM:
         name = description.get("function") or description["step"]
         name = name if name.isidentifier() else f"your_{role}"

@@ -6,7 +6,17 @@ from typing import Any
 from fewrs_ray.report import formats
 from fewrs_ray.report.reading import Analysis, Reading
 
-_COMMON = ("name", "observed", "score", "null_mean", "null_std", "p_adjusted", "significant")
+_COMMON = (
+    "name",
+    "observed",
+    "score",
+    "null_mean",
+    "null_std",
+    "p_adjusted",
+    "significant",
+    "z",
+    "direction",
+)
 _LONGEST_NAME = 300
 _LONGEST_DETAIL = 40
 
@@ -36,7 +46,7 @@ def tabulate(reading: Reading, limit: int) -> AnalysisTable | None:
 
     names = [formats.inert(row["name"], _LONGEST_NAME) for row in rows]
     columns = [Column(reading.noun, names, False)]
-    details = [key for key in rows[0] if key not in _COMMON]
+    details = [key for key in rows[0] if key not in _COMMON and not _is_told_by_names(key, rows)]
     columns += [
         _detail(key, [row[key] for row in rows], key in reading.words.shares) for key in details
     ]
@@ -50,14 +60,27 @@ def tabulate(reading: Reading, limit: int) -> AnalysisTable | None:
     )
     significant = [row["significant"] for row in rows]
     columns.append(Column("adj. p", p_values, True))
-    columns.append(Column("significant", ["yes" if flag else "no" for flag in significant], False))
+    ways = (f", {reading.direction_of(row)}" if row.get("direction") else "" for row in rows)
+    verdicts = [f"yes{way}" if flag else "no" for flag, way in zip(significant, ways, strict=True)]
+    columns.append(Column("significant", verdicts, False))
     return AnalysisTable(columns, significant, _caption(reading, rows))
+
+
+def _is_told_by_names(key: str, rows: list[Analysis]) -> bool:
+    told = (
+        row[key] is None or (isinstance(row[key], str) and row[key] in row["name"]) for row in rows
+    )
+    return key == "statistic" or all(told)
 
 
 def _detail(key: str, values: list[Any], is_share: bool) -> Column:
     title = formats.inert(key).replace("_", " ")
     if any(isinstance(value, bool) or not isinstance(value, int | float) for value in values):
-        return Column(title, [formats.inert(value, _LONGEST_DETAIL) for value in values], False)
+        return Column(
+            title,
+            ["" if value is None else formats.inert(value, _LONGEST_DETAIL) for value in values],
+            False,
+        )
     if is_share:
         cells = formats.aligned_numbers([100 * value for value in values], 3)
         return Column(title, [f"{cell}%" for cell in cells], True)
@@ -66,11 +89,11 @@ def _detail(key: str, values: list[Any], is_share: bool) -> Column:
 
 def _caption(reading: Reading, rows: list[Analysis]) -> str | None:
     if not reading.searched:
-        everything = len(rows) == len(reading.analyses)
+        everything = len(rows) == reading.n_analyses
         return (
             None
             if everything
-            else f"The best {len(rows):,} of {reading.count(len(reading.analyses))}."
+            else f"The best {len(rows):,} of {reading.count(reading.n_analyses)}."
         )
     if not reading.significant:
         return f"The best {reading.count(len(rows))}, shown although not significant."

@@ -6,7 +6,7 @@ from typing import Any
 
 from fewrs_ray.core.errors import counted, in_bytes
 from fewrs_ray.core.spelling import Spelling
-from fewrs_ray.inference.plans import METHODS
+from fewrs_ray.inference.plans import METHODS, Plan
 from fewrs_ray.report import conclusions, wording
 from fewrs_ray.report.formats import columns_taken, duration, inert
 from fewrs_ray.report.reading import Reading
@@ -21,11 +21,18 @@ _LONGEST_LEADING_NAME = 24
 def report_text(result: Mapping[str, Any], *, with_warnings: bool, spell: Spelling = str) -> str:
     reading = Reading(result)
     facts = [*wording.setting(reading), *wording.evidence(reading), *wording.procedure(reading)]
-    blocks = [_wrapped(wording.verdict(reading)), _labelled(facts)]
+    findings = (
+        f"{_wrapped(name, f'{place:>2}. ')}\n{_wrapped(phrase, ' ' * 6)}"
+        for place, (name, phrase) in enumerate(wording.findings(reading), 1)
+    )
+    blocks = list(
+        filter(None, [_wrapped(wording.verdict(reading)), "\n".join(findings), _labelled(facts)])
+    )
     if not reading.single and (table := tabulate(reading, _MOST_ROWS)):
         blocks.append(_table(table))
         if table.caption:
-            rest = spell("All are in --json, and in the CSV that --out writes.")
+            listed = f"The best {len(reading.analyses):,}" if reading.is_cut else "All"
+            rest = spell(f"{listed} are in --json, and in the CSV that --out writes.")
             blocks.append(_wrapped(f"{table.caption} {rest}"))
     blocks.append(_wrapped(spell(conclusions.conclusion(reading))))
     blocks += (_wrapped(spell(sentence)) for sentence in conclusions.clarifications(reading))
@@ -36,6 +43,14 @@ def report_text(result: Mapping[str, Any], *, with_warnings: bool, spell: Spelli
 
 def plan_text(plan: Mapping[str, Any]) -> str:
     method, alpha, rank, total = (plan[key] for key in ("method", "alpha", "rank", "n_resamples"))
+    guarantee = ("Guarantee", Plan(method, alpha, total, rank).guarantee())
+    if METHODS[method].settled_prefix:
+        clear = counted(METHODS[method].fewest(alpha), "resample")
+        opening = (
+            f"{METHODS[method].title} at alpha {alpha:g} draws {clear} for a clear effect, a few "
+            f"for none, and at most {total:,}. {METHODS[method].explanation}"
+        )
+        return f"{_wrapped(opening)}\n\n{_labelled([guarantee])}"
     opening = f"{METHODS[method].title} at alpha {alpha:g} draws {counted(total, 'resample')}."
     rule = (
         f"{rank:,}: each resample gives its highest score, and the threshold is "
@@ -44,7 +59,7 @@ def plan_text(plan: Mapping[str, Any]) -> str:
     facts = [
         ("Resamples", f"{total:,}"),
         ("Rank", rule),
-        ("Guarantee", wording.guarantee(method, alpha, rank, total)),
+        guarantee,
         ("Power", wording.power_bound(plan)),
     ]
     return f"{opening}\n\n{_labelled(facts)}"
@@ -52,6 +67,8 @@ def plan_text(plan: Mapping[str, Any]) -> str:
 
 def dry_run_text(needs: Mapping[str, Any]) -> str:
     resamples = f"{needs['n_resamples']:,}"
+    if METHODS[needs.get("method", "fewrs")].settled_prefix:
+        resamples = f"at most {resamples}, which the time assumes; the run stops when all is clear"
     if needs["holdout"]:
         resamples += f", and {needs['holdout']:,} more for scaling"
     chain = counted(needs["sweeps"], "sweep") if needs["sweeps"] else wording.mixing(None)

@@ -6,7 +6,7 @@ from typing import Any
 from fewrs_ray.core.errors import counted
 from fewrs_ray.inference.plans import METHODS
 from fewrs_ray.inference.scores import NORMALISATIONS
-from fewrs_ray.report.formats import digits_to_tell_apart, inert, number, ordinal, p_value, percent
+from fewrs_ray.report.formats import digits_to_tell_apart, inert, number, ordinal, p_value
 from fewrs_ray.report.reading import Reading
 
 Fact = tuple[str, str]
@@ -14,6 +14,7 @@ Fact = tuple[str, str]
 
 _OF_BASKETS = {"rows": "transaction", "ones": "item occurrence"}
 _LABELS = {"target": "Positive", "directed": "Direction"}
+_UNCOLOURED = ("colours", 1)
 _NOT_FACTS = ("null", "statistic", "simple")
 
 
@@ -24,14 +25,19 @@ def headline(reading: Reading) -> str:
 
 def verdict(reading: Reading) -> str:
     found, family, words = (
-        len(reading.significant),
-        reading.count(len(reading.analyses)),
+        reading.n_significant,
+        reading.count(reading.n_analyses),
         reading.words,
     )
-    direction = _direction(reading)
+    seen = {reading.direction_of(analysis) for analysis in reading.significant or [{}]}
+    direction = " or ".join(way for way in words.directions if way in seen or None in seen)
     if reading.single:
         subject = f"{inert(reading.best['name'], 60)} = {reading.number(reading.best['observed'])}"
-        claim = f"is {direction}" if found else f"is not clearly {direction}"
+        claim = (
+            f"is {reading.direction_of(reading.best) or direction}"
+            if found
+            else f"is not clearly {direction}"
+        )
         return f"{headline(reading)}: {subject} {claim} than the null model gives."
     if reading.searched:
         least = "at least " if reading.list_may_be_cut else ""
@@ -45,9 +51,17 @@ def verdict(reading: Reading) -> str:
     return f"{headline(reading)}: {subject} {words.verbs[found > 1]} {claim}."
 
 
-def _direction(reading: Reading) -> str:
-    sides = dict(zip(("greater", "less"), reading.words.directions, strict=True))
-    return sides.get(reading.result["alternative"], "more extreme")
+def findings(reading: Reading) -> Iterator[Fact]:
+    """The name of each, and its numbers in plain terms."""
+    for found in reading.findings:
+        phrase = reading.statistic and reading.statistic.plainly(found)
+        if not phrase and reading.searched:
+            phrase = f"a {value_name(reading)} of {number(found['observed'])}"
+        elif not phrase:
+            chance = f"{number(found['null_mean'], 3)} (sd {number(found['null_std'], 2)})"
+            way = reading.direction_of(found) or "other"
+            phrase = f"{number(found['observed'])}, {way} than the {chance} that chance gives"
+        yield inert(found["name"], 300), inert(phrase)
 
 
 def setting(reading: Reading) -> Iterator[Fact]:
@@ -56,7 +70,7 @@ def setting(reading: Reading) -> Iterator[Fact]:
         yield "Data", data
     descriptions = reading.provenance["descriptions"]
     for key, text in descriptions.items():
-        if key not in _NOT_FACTS:
+        if key not in _NOT_FACTS and (key, reading.result["data"].get(key)) != _UNCOLOURED:
             opening = "the nodes' labels: " if key == "colours" else ""
             yield _LABELS.get(key, inert(key).capitalize()), opening + inert(text)
     yield "Statistic", inert(descriptions["statistic"])
@@ -66,6 +80,7 @@ def setting(reading: Reading) -> Iterator[Fact]:
 
 
 def what_was_read(summary: Mapping[str, int]) -> str:
+    summary = dict(count for count in summary.items() if count != _UNCOLOURED)
     own = _OF_BASKETS if "ones" in summary else {}
     nouns = (own.get(name) or inert(name).removesuffix("s") for name in summary)
     return ", ".join(map(counted, summary.values(), nouns)).replace("stratas", "strata")
@@ -151,6 +166,8 @@ def score_meaning(reading: Reading) -> str:
 def score_definition(reading: Reading) -> str:
     if reading.words.scaling:
         return f"{score_meaning(reading)}, {reading.words.scaling}"
+    if NORMALISATIONS[reading.result["normalisation"]].learns_from == "pool":
+        return f"{score_meaning(reading)}, each data set being held against all the others"
     holdout = reading.result["holdout"]
     source = f", as estimated from {holdout:,} further resamples" if holdout else ""
     return score_meaning(reading) + source
@@ -163,7 +180,13 @@ def procedure(reading: Reading) -> Iterator[Fact]:
         parts[1] = f"stopped after {len(reading.maxima):,} of {parts[1]}"
     if reading.spec["step_down"]:
         parts.append("step-down")
-    yield "Method", ", ".join([*parts, f"seed {result['seed']}"])
+    summary, explanation = (
+        ", ".join([*parts, f"seed {result['seed']}"]),
+        METHODS[result["method"]].explanation,
+    )
+    yield "Method", f"{summary}. {explanation}" if explanation else summary
+    if reading.plan.stops_itself or reading.spec["normalisation"] == "pooled":
+        yield "Guarantee", result["guarantee"]  # It is not the usual one.
     yield "Mixing", mixing(result["mixing"])
 
 
@@ -173,8 +196,14 @@ def mixing(chains: Mapping[str, Any] | None) -> str:
     origin = "one shuffled copy (the hub)" if chains["start"] == "hub" else "the observed data"
     state = {True: "still drifting", False: "no drift seen", None: "drift not measured"}
     found = state[chains["drifting"]] if chains["moves_per_chain"] else "no move was possible"
-    length = counted(chains["sweeps"], "sweep")
-    return f"{found}; each resample is {length} of shuffling from {origin}"
+    how = {"swap": "edge swaps", "reshuffle": "reshuffling"}.get(
+        chains.get("chain") or "", "shuffling"
+    )
+    return f"{found}; each resample is {chain_length(chains)} of {how} from {origin}"
+
+
+def chain_length(chains: Mapping[str, Any]) -> str:
+    return counted(chains["sweeps"], "step" if chains.get("chain") == "reshuffle" else "sweep")
 
 
 def power_bound(plan: Mapping[str, Any]) -> str:
@@ -185,29 +214,18 @@ def power_bound(plan: Mapping[str, Any]) -> str:
     )
 
 
-def guarantee(method: str, alpha: float, rank: int, n_resamples: int) -> str:
-    sentence = f"The chance of any false discovery is {error_bound(rank, n_resamples)}."
-    if not METHODS[method].rarely_too_low:
-        return sentence
-    return (
-        f"{sentence} In at least {percent(1 - alpha)} of runs, the threshold is no lower than the "
-        f"one that unlimited resamples would give at alpha {alpha:g}."
-    )
-
-
 def ranked(rank: int, extreme: str) -> str:
     return f"the {extreme}" if rank == 1 else f"the {ordinal(rank)} {extreme}"
 
 
-def error_bound(rank: int, n_resamples: int) -> str:
-    return f"at most {rank:,}/{n_resamples + 1:,} ({percent(rank / (n_resamples + 1))})"
-
-
 def _threshold(reading: Reading) -> str:
     if reading.threshold is None:
-        return "none: the run stopped once nothing could be significant"
+        outlook = "had a real chance to be" if reading.plan.stops_itself else "could be"
+        return f"none: the run stopped once nothing {outlook} significant"
     extreme, side = ("lowest", "below") if reading.low_is_surprising else ("highest", "above")
     source = f"{ranked(reading.result['rank'], extreme)} of those"
+    if reading.plan.stops_itself:
+        source = "the least strict that the sequential rule allowed on the way"
     if reading.spec["step_down"] and reading.significant and not reading.single:
         source = "after stepping down"
     rule = f"a {measure(reading)} {side} it is significant"
@@ -224,6 +242,8 @@ def _baseline(reading: Reading, score: float) -> str:
 def _p_value(reading: Reading) -> str:
     p, drawn = reading.best["p_adjusted"], len(reading.maxima)
     shown, reaching = p_value(p, reading.result["alpha"]), round(p * (drawn + 1)) - 1
+    if reading.plan.stops_itself:
+        return f"{shown}, the smallest alpha at which these resamples would have sufficed"
     if not reaching:
         return f"{shown}, the smallest that {counted(drawn, 'resample')} can give"
     return f"{shown}: {reaching:,} of {counted(drawn, 'resample')} went at least as far"

@@ -20,7 +20,8 @@ from fewrs_ray.store.ledger import Ledger, RunHeader
 from fewrs_ray.store.resamples import Appender, read_records
 
 HEADER, OBSERVED, HUB, RESAMPLES = "run.json", "observed.arrow", "hub.arrow", "resamples.arrows"
-RESULT, TABLE, REPORT = "result.json", "result.csv", "report.html"
+FINDINGS, RESULT, TABLE, REPORT = "findings.arrow", "result.json", "result.csv", "report.html"
+_STEPS = "fewrs.step"
 
 
 def read_run(path: Path) -> Ledger:
@@ -34,6 +35,8 @@ def read_run(path: Path) -> Ledger:
     ledger.header = _read_header(path / HEADER)
     if (path / OBSERVED).exists():
         ledger.observed = _read_observed(path / OBSERVED)
+    if (path / FINDINGS).exists():
+        ledger.findings = _read_observed(path / FINDINGS)
     if (path / RESAMPLES).exists():
         ledger.keep_records(read_records(path / RESAMPLES)[0])
     return ledger
@@ -47,7 +50,7 @@ def make_empty_folder(path: Path) -> None:
         raise InputError(
             f"Cannot use {path} as a folder: {error.strerror}. Choose another for --out."
         ) from error
-    for name in (HEADER, OBSERVED, HUB, RESAMPLES, RESULT, TABLE, REPORT):
+    for name in (HEADER, OBSERVED, HUB, RESAMPLES, FINDINGS, RESULT, TABLE, REPORT):
         if (path / name).exists():
             raise InputError(f"This run would overwrite {path / name}. Choose another --out.")
 
@@ -78,7 +81,7 @@ class RunFolder(Ledger):
         if (path / HEADER).exists():
             stored = read_run(path)
             self.header, self.observed = stored.header, stored.observed
-            self.records = stored.records
+            self.records, self.findings = stored.records, stored.findings
             if (path / HUB).exists():
                 self.hub = _read_hub(path / HUB)
             for draft in path.glob(".*.draft"):
@@ -90,22 +93,10 @@ class RunFolder(Ledger):
         super().keep_header(header)
 
     def keep_observed(self, observed: Observed) -> None:
-        columns: dict[str, Any] = {
-            "name": pa.array(observed.names, pa.large_string()),
-            "observed": observed.values,
-        }
-        if observed.scores is not None:
-            columns["score"] = observed.scores
-        metadata = files.arrow_metadata(
-            "observed",
-            facts=dict(observed.facts),
-            notes=observed.notes,
-            next_score=observed.next_score,
-            epsilon=observed.epsilon,
-        )
-        table = pa.table(columns | dict(observed.details), metadata=metadata)
-        files.write_table(self.path / OBSERVED, table)
-        super().keep_observed(_read_observed(self.path / OBSERVED))
+        super().keep_observed(_stored(observed, self.path / OBSERVED))
+
+    def keep_findings(self, findings: Observed) -> None:
+        super().keep_findings(_stored(findings, self.path / FINDINGS))
 
     def keep_hub(self, hub: State) -> None:
         # Any other state would need pickle. Its chain is run again instead, to the same end.
@@ -128,10 +119,33 @@ def _read_header(path: Path) -> RunHeader:
         raise InputError(f"{path} is damaged. Run again with another --out.") from error
 
 
+def _stored(observed: Observed, path: Path) -> Observed:
+    """Writes it, and returns it as it will be read."""
+    columns: dict[str, Any] = {
+        "name": pa.array(observed.names, pa.large_string()),
+        "observed": observed.values,
+    }
+    if observed.scores is not None:
+        columns["score"] = observed.scores
+    if observed.steps is not None:
+        columns[_STEPS] = np.array(observed.steps)
+    metadata = files.arrow_metadata(
+        "observed",
+        facts=dict(observed.facts),
+        notes=observed.notes,
+        next_score=observed.next_score,
+        epsilon=observed.epsilon,
+        slack=observed.slack,
+    )
+    table = pa.table(columns | dict(observed.details), metadata=metadata)
+    files.write_table(path, table)
+    return _read_observed(path)
+
+
 def _read_observed(path: Path) -> Observed:
     table, header = files.read_table(path, "observed")
     details = table.to_pydict()
-    scores = details.pop("score", None)
+    scores, steps = details.pop("score", None), details.pop(_STEPS, None)
     return Observed(
         names=details.pop("name"),
         values=np.array(details.pop("observed"), np.float64),
@@ -141,6 +155,8 @@ def _read_observed(path: Path) -> Observed:
         notes=tuple(header["notes"]),
         next_score=header["next_score"],
         epsilon=header["epsilon"],
+        steps=None if steps is None else np.array(steps, np.float64),
+        slack=header.get("slack"),
     )
 
 

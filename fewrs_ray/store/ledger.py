@@ -1,7 +1,7 @@
 """What a run has produced so far."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -26,6 +26,8 @@ class RunHeader:
     sampler_version: int
     versions: dict[str, str]
     command: str | None
+    most_listed: dict[str, int] = field(default_factory=dict)
+    """How many analyses the result lists, for each statistic that limits them."""
 
 
 class Ledger:
@@ -34,6 +36,8 @@ class Ledger:
     def __init__(self) -> None:
         self.header: RunHeader | None = None
         self.observed: Observed | None = None
+        self.findings: Observed | None = None
+        """What a search picked above the threshold that its facts hold."""
         self.hub: State | None = None
         self.records: dict[Role, dict[int, Record]] = {Role.RESAMPLE: {}, Role.HOLDOUT: {}}
 
@@ -47,6 +51,9 @@ class Ledger:
 
     def keep_observed(self, observed: Observed) -> None:
         self.observed = observed
+
+    def keep_findings(self, findings: Observed) -> None:
+        self.findings = findings
 
     def keep_hub(self, hub: State) -> None:
         self.hub = hub
@@ -64,5 +71,8 @@ class Ledger:
         return [self.records[role][number] for number in range(count)]
 
     def values(self, role: Role, count: int) -> Floats:
-        """One row for each resample, in order."""
-        return np.array([record.values for record in self.leading(role, count)])
+        return np.array(self.rows(role, count))
+
+    def rows(self, role: Role, count: int) -> list[Floats]:
+        """One row for each resample, in order. They are not copied, as they may be long."""
+        return [record.values for record in self.leading(role, count)]

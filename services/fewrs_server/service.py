@@ -134,9 +134,11 @@ class Service:
                 raise Problem(409, "job-unfinished", detail)
             asked = admission.inherit(reused, _count_stored(self.jobs.folder(reused.id)), asked)
         dataset = self.datasets.get(asked["dataset"])
-        spec = admission.spec_of(asked, dataset.kind, self.settings.max_resamples)
+        spec = admission.spec_of(asked, dataset.kind)
+        admission.require_few_enough(spec, self.settings.max_resamples)
         with self._preparing_large if dataset.bytes > _LARGE_DATASET_BYTES else nullcontext():
             admitted = admission.admit(asked, dataset, self.datasets.load(dataset), spec)
+        admission.require_few_enough(admitted.prepared.spec, self.settings.max_resamples)
         if reused:
             admission.require_same_resamples(reused, admitted)
         return admitted, reused

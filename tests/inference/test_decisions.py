@@ -4,7 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from fewrs_ray.inference import decisions, mixing, ties
-from fewrs_ray.inference.scores import NORMALISATIONS
+from fewrs_ray.inference.scores import NORMALISATIONS, Evidence
 
 EPSILON = np.finfo(float).eps
 
@@ -72,9 +72,11 @@ def test_ties(null, observed, tie):
 
 def test_both_normalisations():
     holdout, value = np.array([[1.0], [3.0], [5.0], [3.0]]), np.array([0.0])
-    assert NORMALISATIONS["standard"].fit("greater", holdout).scores(value) == -3 / (2**0.5 + 0.01)
-    assert NORMALISATIONS["range"].fit("less", holdout).scores(value) == 3 / 4.01
-    assert NORMALISATIONS["range"].fit("two-sided", holdout).scores(value) == 3 / 4.01
+    assert NORMALISATIONS["standard"].fit("greater", Evidence(holdout)).scores(value) == -3 / (
+        2**0.5 + 0.01
+    )
+    assert NORMALISATIONS["range"].fit("less", Evidence(holdout)).scores(value) == 3 / 4.01
+    assert NORMALISATIONS["range"].fit("two-sided", Evidence(holdout)).scores(value) == 3 / 4.01
 
 
 def test_drift_is_seen_and_seldom_imagined():

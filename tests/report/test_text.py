@@ -17,7 +17,8 @@ def prose(result):
 
 
 def table_of(result):
-    return report_text(result, with_warnings=False).split("\n\n")[2].splitlines()
+    blocks = report_text(result, with_warnings=False).split("\n\n")
+    return next(block for block in blocks if "adj. p" in block).splitlines()
 
 
 def test_the_first_words_are_the_verdict(any_result):

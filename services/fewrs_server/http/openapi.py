@@ -57,12 +57,18 @@ def _job() -> Schema:
     leading = {
         "dataset": _text("The id of an upload."),
         "null": _ref("Null"),
-        "statistic": _ref("Statistic"),
+        "statistic": {
+            "anyOf": [
+                _ref("Statistic"),
+                {"type": "array", "items": _ref("Statistic"), "minItems": 1},
+            ],
+            "description": "One, or several that share the resamples and one threshold.",
+        },
         "reuse": _text("A finished job to extend or decide again. What is left out is as there."),
     }
     job = _object("A test, with the options of `fewrs_ray.run`.", leading, options_of(Options))
     job["properties"] |= {
-        "resamples": {"type": ["integer", "null"], "description": "The same as n_resamples."},
+        "resamples": job["properties"]["n_resamples"] | {"description": "The same as n_resamples."},
         **{name: schema_of(options_of(Placement)[name]) for name in ("workers", "task_memory")},
     }
     return job | {"anyOf": [{"required": ["dataset", "statistic"]}, {"required": ["reuse"]}]}

@@ -78,14 +78,18 @@ def require_same_resamples(reused: Job, admitted: Admitted) -> None:
     )
 
 
-def spec_of(asked: Mapping[str, Any], kind: str, most_resamples: int) -> JobSpec:
-    spec = JobSpec.from_dict({key: asked[key] for key in asked.keys() & _OF_THE_SPEC}, kind)
-    if (count := max(spec.options.plan.n_resamples, spec.options.holdout)) > most_resamples:
+def spec_of(asked: Mapping[str, Any], kind: str) -> JobSpec:
+    return JobSpec.from_dict({key: asked[key] for key in asked.keys() & _OF_THE_SPEC}, kind)
+
+
+def require_few_enough(spec: JobSpec, most_resamples: int) -> None:
+    count = max(spec.options.plan.n_resamples, spec.options.holdout)
+    if count > most_resamples and not spec.options.is_auto:
         raise InputError(
             f"The job needs {count:,} resamples, and this service allows {most_resamples:,}. "
-            "Ask for fewer or a larger alpha, or ask its operator to raise --max-resamples."
+            "Ask for fewer with --resamples or a larger alpha, or ask its operator to raise "
+            "--max-resamples."
         )
-    return spec
 
 
 def admit(

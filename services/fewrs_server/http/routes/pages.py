@@ -11,9 +11,10 @@ from starlette.concurrency import run_in_threadpool
 from fewrs_ray import catalogue
 from fewrs_ray.catalogue import ROLES, takes_labels
 from fewrs_ray.core.declarations import options_of
+from fewrs_ray.core.protocols import Statistic
 from fewrs_ray.options import Options
 from fewrs_ray.report.reading import Reading
-from fewrs_ray.report.wording import verdict
+from fewrs_ray.report.wording import findings, verdict
 from fewrs_server.core.problems import Problem
 from fewrs_server.forms.bodies import Form, read_fields
 from fewrs_server.forms.fields import parse_fields, reader_options, summary_of
@@ -57,7 +58,10 @@ def show_dataset(id: str, service: TheService) -> Response:
         }
         for role in ROLES
     }
-    return render("dataset.html", dataset=dataset, choices=choices, options=options_of(Options))
+    advice = {name: _advice(statistic) for name, (statistic, _, _) in choices["statistic"].items()}
+    return render(
+        "dataset.html", dataset=dataset, choices=choices, advice=advice, options=options_of(Options)
+    )
 
 
 @router.post("/jobs")
@@ -71,7 +75,11 @@ async def submit_from_page(request: Request, service: TheService) -> Response:
 def show_job(id: str, service: TheService) -> Response:
     job = service.jobs.get(id)
     result = outputs.read_result(service.jobs.folder(id)) if job.state == "succeeded" else None
-    return render("job.html", job=job, result=result, verdict=result and verdict(Reading(result)))
+    reading = result and Reading(result)
+    said: dict[str, Any] = (
+        {"verdict": verdict(reading), "findings": list(findings(reading))} if reading else {}
+    )
+    return render("job.html", job=job, result=result, **said)
 
 
 @router.post("/jobs/{id}/cancel")
@@ -115,6 +123,21 @@ def _about(role: str, component: Any) -> str:
     """A null model is best told by what it keeps."""
     kept = role == "null" and catalogue.what_it_keeps(component)
     return f"It keeps {kept}." if kept else summary_of(component)
+
+
+def _advice(statistic: type[Statistic]) -> dict[str, str]:
+    """The best values of the form's fields. A statistic that recommends no null gets none."""
+    null = dict(statistic.recommended_null)
+    if not (name := null.pop("name", None)):
+        return {}
+    best = {"n_resamples": "auto"} | ({} if statistic.searched else {"normalisation": "pooled"})
+    fields = {
+        "null": name,
+        **{f"null.{name}.{k}": v for k, v in null.items()},
+        **best,
+        **statistic.defaults,
+    }
+    return {field: "yes" if value is True else str(value) for field, value in fields.items()}
 
 
 def _job_body(form: Form) -> dict[str, Any]:

@@ -40,6 +40,18 @@ for (const form of document.forms) {
   });
 }
 
+// Choosing a statistic takes back what the last one advised, and sets what this one does.
+const test = document.querySelector("form[data-advice]");
+test?.addEventListener("change", ({ target }) => {
+  if (target.name !== "statistic") return;
+  const advice = JSON.parse(test.dataset.advice);
+  for (const name of Object.values(advice).flatMap(Object.keys)) {
+    const field = test.elements[name];
+    if (name !== "null") field.value = field.options?.[0].value ?? "";
+  }
+  for (const [name, value] of Object.entries(advice[target.value])) test.elements[name].value = value;
+});
+
 const bar = document.querySelector("progress[data-job]");
 if (bar) {
   const words = document.getElementById("progress");
