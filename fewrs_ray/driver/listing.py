@@ -37,6 +37,8 @@ def analyses(
     if observed.scores is None:
         mean, std = moments(rows, chosen)
         rounding = ties.slack(mean, observed.epsilon)
+        if options.is_pooled:  # Other results keep the digits that they were released with.
+            std[std <= rounding] = 0
         z = (values - mean) / np.where(std > rounding, std, np.nan)
         columns |= {"null_mean": mean.tolist(), "null_std": std.tolist()}
         columns["z"] = [one if np.isfinite(one) else None for one in z.tolist()]

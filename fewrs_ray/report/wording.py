@@ -33,11 +33,7 @@ def verdict(reading: Reading) -> str:
     direction = " or ".join(way for way in words.directions if way in seen or None in seen)
     if reading.single:
         subject = f"{inert(reading.best['name'], 60)} = {reading.number(reading.best['observed'])}"
-        claim = (
-            f"is {reading.direction_of(reading.best) or direction}"
-            if found
-            else f"is not clearly {direction}"
-        )
+        claim = f"is {direction}" if found else f"is not clearly {direction}"
         return f"{headline(reading)}: {subject} {claim} than the null model gives."
     if reading.searched:
         least = "at least " if reading.list_may_be_cut else ""

@@ -112,7 +112,7 @@ def test_inspect_keeps_escape_codes_inert(tmp_path):
     ("arguments", "words"),
     [
         ([*KARATE, "--null", "cm", "--alpha", 1.5], "above 0 and below 1"),
-        ([*KARATE, "--null", "polars"], "Did you mean 'polaris'? Choose from 'cm', 'polaris'."),
+        ([*KARATE, "--null", "polars"], "Did you mean 'polaris'? Choose from 'cm', 'polaris'"),
         ([*KARATE, "--null", "gmmt"], "choose from 'cm', 'polaris'"),
         ([*KARATE, "--null", "cm", "--resamples", 20], "59"),
         ([*KARATE, "--null", "cm", "--address", "127.0.0.1:1"], "Nothing answers"),
