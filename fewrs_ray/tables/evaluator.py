@@ -90,4 +90,5 @@ class SubgroupEvaluator(Evaluator):
             values=target.scaled(sums, sizes) / target.divisor,
             scores=hits[:, kernels.SCORE] / target.divisor,
             details=details,
+            slack=target.slack,
         )

@@ -23,6 +23,7 @@ MOST_FINDINGS = 10
 BYTES_A_ROW = 90
 """What the regression takes, beyond a search's memory."""
 
+_ROUNDED_UP = 1 + 4 * sys.float_info.epsilon
 _CANDIDATES_OF_A_DEPTH = 300
 _MOST_ATTEMPTS = 3 * MOST_FINDINGS
 _PRICE_OF_A_CONDITION = 0.9
@@ -40,7 +41,7 @@ def distinct_hits(
 ) -> Ints:
     """In the order in which they were picked."""
     slack = target.slack or float(ties.slack(np.array(threshold), sys.float_info.epsilon))
-    floor = max(0, math.floor((threshold + 2 * slack) * target.divisor)) + 1
+    floor = math.floor((threshold + slack) * target.divisor * _ROUNDED_UP) + 1
     leaders = list(search.leaders(target, _CANDIDATES_OF_A_DEPTH, tick, floor=floor))
     if not len(leaders[-1]):
         return leaders[-1]
@@ -68,10 +69,11 @@ def distinct_hits(
 
 
 class _Regression:
-    """Least squares of the rows' weights on their strata and on some subgroups."""
+    """Least squares of the weights on the strata and some subgroups. Rows go unit by unit."""
 
     def __init__(self, language: Language, strata: Strata, weights: Ints) -> None:
-        self.language, self.strata, self.weights = language, strata, weights.astype(np.float64)
+        self.language, self.weights = language, weights.take(language.rows).astype(np.float64)
+        self.strata = Strata(None if strata.codes is None else strata.codes.take(language.rows))
         self.patterns = np.zeros(len(weights), np.intp)
         """Bit k says whether a row is in subgroup k."""
         self.products, self.totals = np.zeros((0, 0)), np.zeros(0)
@@ -90,7 +92,7 @@ class _Regression:
 
     def _leave(self, residuals: Floats) -> None:
         self.variance = float(np.mean(residuals**2))
-        self.left = self.language.sum_by_unit(residuals)
+        self.left = self.language.merged(residuals)
 
 
 class _Pursuit:
@@ -111,7 +113,7 @@ class _Pursuit:
         language, sizes, strata = self.language, hits[:, ROWS], self.regression.strata
         shares = sizes**2 / len(language.rows)
         if strata.codes is not None:
-            starts, codes = offsets_of(language.unit_sizes), strata.codes[language.rows]
+            starts, codes = offsets_of(language.unit_sizes), strata.codes
             for piece, padded in language.in_pieces(hits[:, CONDITIONS:], self.tick):
                 tallies = np.outer(1 / strata.sizes, [1, 0, 0])
                 sum_shares(padded, language.covers, starts, codes, tallies, shares[piece])
@@ -187,6 +189,5 @@ def _lengths(hits: Ints) -> AnyArray:
 def _rows_of(language: Language, conditions: Ints) -> Flags:
     cover = np.bitwise_and.reduce(language.covers[:, conditions[conditions >= 0]], axis=1)
     units = np.unpackbits(cover.view(np.uint8), count=len(language.unit_sizes), bitorder="little")
-    rows = np.empty(len(language.rows), np.bool_)
-    rows[language.rows] = np.repeat(units, language.unit_sizes)
-    return rows
+    rows = units if language.unit_starts is None else np.repeat(units, language.unit_sizes)
+    return rows.view(np.bool_)

@@ -53,7 +53,10 @@ class Language:
         return np.add.reduceat(ordered, self.unit_starts, dtype=np.int32)
 
     def sum_by_unit(self, values: AnyArray) -> AnyArray:
-        ordered = values.take(self.rows)
+        return self.merged(values.take(self.rows))
+
+    def merged(self, ordered: AnyArray) -> AnyArray:
+        """The sum for each unit, of values that are in the order of `rows`."""
         return ordered if self.unit_starts is None else np.add.reduceat(ordered, self.unit_starts)
 
     def sums(self, conjunctions: Ints, by_unit: AnyArray, tick: Tick) -> AnyArray:

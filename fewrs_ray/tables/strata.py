@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from fewrs_ray.core.arrays import AnyArray, Floats, Int32s
+from fewrs_ray.core.arrays import AnyArray, Floats
 
 
 class Strata:
-    def __init__(self, codes: Int32s | None) -> None:
-        self.codes = None if codes is None else codes.astype(np.intp)
+    def __init__(self, codes: AnyArray | None) -> None:
+        self.codes = None if codes is None else codes.astype(np.intp, copy=False)
         self.sizes = np.bincount([0] if codes is None else codes)
 
     def means(self, values: AnyArray) -> Floats:

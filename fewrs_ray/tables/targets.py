@@ -22,7 +22,8 @@ Counts = Iterator[tuple[AnyArray, int]]
 
 _TOTAL_BITS = 60
 _ROUNDINGS = 100
-_COARSENESS = 1.0
+_COARSENESS = 2
+"""Coarser weights have fewer bits to count, but leave more subgroups to be summed."""
 
 
 class Target(ABC):

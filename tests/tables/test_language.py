@@ -83,7 +83,15 @@ def test_too_many_conditions_are_refused_naming_the_column():
 
 
 @pytest.mark.parametrize(
-    "options", [{"depth": 0}, {"depth": 2.5}, {"cuts": 0}, {"top": True}, {"all_variants": "no"}]
+    "options",
+    [
+        {"depth": 0},
+        {"depth": 2.5},
+        {"cuts": 0},
+        {"top": True},
+        {"all_variants": "no"},
+        *({"size_power": a} for a in (-0.1, 2, float("nan"), True, "1")),
+    ],
 )
 def test_bad_options_are_refused_by_name(options):
     with pytest.raises(InputError, match=next(iter(options))):

@@ -6,6 +6,7 @@ NAMES = (
     "synthetic",
     "built_in",
     "planted",
+    "outcomes",
     "short_chains",
     "false_alarms",
     "power",
