@@ -110,7 +110,8 @@ def findings() -> None:
             test = partial(_bare_test, table, depth)
             evaluator, threshold = test()
             choose = partial(evaluator.findings, table, threshold, no_tick)
-            assert (found := choose()) is not None
+            found = choose()
+            assert found is not None
             rest, added = in_turns(test, choose, turns=3)
             print_row([name, depth, len(found.names), f"{added * 1e3:.1f}", f"{added / rest:.2f}"])
 

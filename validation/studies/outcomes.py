@@ -81,7 +81,7 @@ def _other_cases(setting: Setting) -> Iterator[Check]:
             f"{name}: found", ("cause = yes" in names for names in found), _LEAST_POWER
         )
     name = "control: equal means, one region five times as variable"
-    found = reported(name, 30, 0.5, outcome="normal", n_sites=0, spread=5)
+    found = reported(name, 80, 0.5, outcome="normal", n_sites=0, spread=5)
     yield marks.control(marks.at_most(name, found, ERROR_RATE))
 
 
