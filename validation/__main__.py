@@ -11,8 +11,8 @@ from validation.marks import judge
 from validation.studies import NAMES
 from validation.study import Setting, Skipped
 
-RISK = 0.01
-"""The chance that sampling error takes a sound product past any of the marks derived from it."""
+RISK = 1 / 1_400
+"""The chance that sampling error takes a sound product past any of one study's marks."""
 
 
 def main() -> int:
@@ -29,7 +29,7 @@ def main() -> int:
             print(f"## {name}\n\nSkipped: {reason}\n", flush=True)
             skipped += 1
             continue
-        verdicts = judge(findings.checks, RISK / len(NAMES))
+        verdicts = judge(findings.checks, RISK)
         seconds = time.process_time() - started
         text = report.markdown(name, study.__doc__ or "", findings.tables, verdicts, seconds)
         print(text, flush=True)

@@ -69,6 +69,11 @@ def control(check: Check) -> Check:
     return dataclasses.replace(check, is_control=True)
 
 
+def known(check: Check) -> Check:
+    """A finding that is understood and stated in the manual. It fails if it moves either way."""
+    return dataclasses.replace(check, label=f"known result: {check.label}")
+
+
 def near(label: str, value: float, expected: float, tolerance: float) -> Check:
     return Check(label, value, f"{expected:.7g}", (expected - tolerance, expected + tolerance))
 

@@ -94,7 +94,7 @@ def about_scaling(
     if (swamped := differs & (spread < TAU / 2)).any():
         yield (
             f"The null's spread for {listed(names[swamped], 5)} is far below the {TAU} that is "
-            f"added to every spread, which can hide an effect there. Use {pooled}, which has no unit."
+            f"added to every spread, which can hide an effect there. Use {pooled}."
         )
 
 

@@ -10,6 +10,8 @@ NAMES = (
     "short_chains",
     "false_alarms",
     "power",
+    "scores",
+    "few_resamples",
     "drift",
     "paper_tables",
     "by_size",

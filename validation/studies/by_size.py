@@ -18,6 +18,8 @@ from validation.public import REFERENCES, load, paper_test
 from validation.study import Findings, Setting, Table, threshold_of
 
 _TOTALS = {row.name: row.observed for row in REFERENCES}
+_KNOWN_MEAN_OF_SIZE_FIVE = 4.5, 0.55
+"""With five standard errors. The unmixed chains that give the paper's verdict lie outside."""
 
 
 def run(setting: Setting) -> Findings:
@@ -40,15 +42,18 @@ def run(setting: Setting) -> Findings:
         if not rows[len(rows)]["observed"]:
             total = float(np.sum([row["observed"] for row in rows.values()]))
             checks.append(marks.near(f"{label}: sum over sizes", total, _TOTALS[name], 0))
-        if label == "retail, gmmt":
-            checks.append(marks.holds(f"{label}: size 5 is significant", 5 in significant))
         for size in range(2, 7) if name == "retail" else ():
             values = (rows[size][key] for key in ("observed", "null_mean", "score"))
             retail.add(null, size, *values, threshold_of(result))
-    return Findings(checks, [table] if setting.quick else [table, retail, _size_five(setting)])
+    if setting.quick:
+        return Findings(checks, [table])
+    chains, mixed_mean = _size_five(setting)
+    label = "retail, gmmt: the null mean of size 5, too near the data's 7 to be significant"
+    known = marks.known(marks.near(label, mixed_mean, *_KNOWN_MEAN_OF_SIZE_FIVE))
+    return Findings([*checks, known], [table, retail, chains])
 
 
-def _size_five(setting: Setting) -> Table:
+def _size_five(setting: Setting) -> tuple[Table, float]:
     """Whether the paper's finding is down to chance, or to chains that had not mixed."""
     table = Table(["Retail, gmmt", "Mean total", "Mean of size 5", "Resamples that reach the data"])
     chains: dict[str, dict[str, Any]] = {
@@ -65,4 +70,4 @@ def _size_five(setting: Setting) -> Table:
             values = read_run(Path(folder)).values(Role.RESAMPLE, count)
         reaching = np.count_nonzero(values[:, 4] >= result.analyses[4]["observed"])
         table.add(label, values.sum(axis=1).mean(), values[:, 4].mean(), f"{reaching} of {count}")
-    return table
+    return table, float(values[:, 4].mean())

@@ -20,6 +20,9 @@ from validation.study import ALPHA, ERROR_RATE, Draw, Findings, Setting
 _GROUPS = ({"0", "5"}, {"3", "7", "9"})
 _EVERYTHING = 100_000
 _LEAST_POWER = 0.8
+_KNOWN_ERROR_RATES = {"alice, each": 0.12}
+"""Where subset pivotality fails."""
+_RUNS_FOR_A_KNOWN_RATE = 1_200
 
 
 @dataclass(frozen=True)
@@ -35,14 +38,20 @@ def run(setting: Setting) -> Findings:
     checks, pooled = [], []
     for case in _cases():
         runs = setting.pick(quick=12, full=300)
-        results = setting.simulate(case.name, runs, case.draw, alpha=ALPHA, **case.options)
+        known = None if setting.quick else _KNOWN_ERROR_RATES.get(case.name)
+        count, label = _RUNS_FOR_A_KNOWN_RATE if known else runs, f"{case.name}: errors"
+        results = setting.simulate(case.name, count, case.draw, alpha=ALPHA, **case.options)
         reported = [result.significant for result in results]
         erred = [any(map(case.is_null, names)) for names in reported]
-        checks.append(marks.at_most(f"{case.name}: errors", erred, ERROR_RATE))
+        checks.append(
+            marks.known(marks.exactly(label, erred, known))
+            if known
+            else marks.at_most(label, erred, ERROR_RATE)
+        )
         checks.append(
             marks.at_least(f"{case.name}: found", map(case.found, reported), _LEAST_POWER)
         )
-        pooled += erred
+        pooled += erred[:runs]
     return Findings([*checks, marks.at_most("all: errors", pooled, ERROR_RATE)])
 
 

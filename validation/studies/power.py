@@ -37,7 +37,11 @@ def run(setting: Setting) -> Findings:
             checks.append(_errors(label, found[label], plan))
         for effect in _EFFECTS:
             followed = found[name][:, np.argmax(effect == _SHIFTS)]
-            checks.append(marks.exactly(f"{name}: finds {effect}", followed, _power(plan, effect)))
+            checks.append(
+                marks.exactly(
+                    f"{name}: finds {effect}", followed, exact_power(plan, effect, len(_SHIFTS))
+                )
+            )
         gained = found[stepped].astype(int) - found[name]
         checks.append(marks.holds(f"{stepped}: loses nothing", gained.min() == 0))
     gains = found["FewRS, step-down"].sum() > found["FewRS"].sum()
@@ -70,11 +74,11 @@ def _errors(label: str, rejected: Flags, plan: Plan) -> marks.Check:
     return marks.at_most(f"{label}: errors", erred, plan.error_rate)
 
 
-def _power(plan: Plan, shift: float) -> float:
+def exact_power(plan: Plan, shift: float, n_analyses: int) -> float:
     """The chance that a null maximum beats the threshold is a Beta variable."""
     level = beta(plan.rank, plan.n_resamples + 1 - plan.rank)
     levels = level.ppf((np.arange(10_000) + 0.5) / 10_000)
-    return float(norm.sf(norm.ppf((1 - levels) ** (1 / len(_SHIFTS))) - shift).mean())
+    return float(norm.sf(norm.ppf((1 - levels) ** (1 / n_analyses)) - shift).mean())
 
 
 def _plot(powers: dict[str, list[float]]) -> Figure:
