@@ -12,7 +12,7 @@ from fewrs_ray import catalogue
 from fewrs_ray.core.arrays import tally
 from fewrs_ray.core.errors import InputError, require_whole
 from fewrs_ray.graphs.data import Graph
-from fewrs_ray.graphs.reading.edge_columns import END_WORDS
+from fewrs_ray.graphs.reading.column_names import END_WORDS
 from fewrs_ray.graphs.reading.edge_files import top_of_edges
 from fewrs_ray.graphs.reading.formats import read_graph_file
 from fewrs_ray.graphs.reading.matrix_files import find_matrix
@@ -160,7 +160,7 @@ def _top_of_columns(stream: RowStream, options: Dialect, notes: list[str]) -> To
     """With a header if a test would find one, and a note where the kinds of test differ."""
     # Only a table has enough columns for its categories to give a header away.
     is_wide = bool(stream.head.widths[-1] > 2)
-    if (matrix := find_matrix(stream, options.header)) is not None:
+    if (matrix := find_matrix(stream, options.header, False, [])) is not None:
         options = replace(options, header=matrix.has_header)
     elif options.header is None:
         verdicts = _header_by_test(stream)

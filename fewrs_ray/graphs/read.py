@@ -11,14 +11,20 @@ import pyarrow as pa
 from fewrs_ray.core.declarations import Option, documented
 from fewrs_ray.core.errors import InputError, add_advice, quoted, require_flag
 from fewrs_ray.graphs.data import Graph
-from fewrs_ray.graphs.reading.colours import adopt_aliases, attach_labels, colours_of
+from fewrs_ray.graphs.reading.colours import (
+    adopt_aliases,
+    attach_labels,
+    colours_of,
+    note_look_alike_nodes,
+    note_possible_header,
+)
 from fewrs_ray.graphs.reading.formats import read_graph_file
 from fewrs_ray.graphs.reading.label_columns import LabelColumns, Labels, labels_of_attributes
 from fewrs_ray.graphs.reading.label_files import read_label_file
 from fewrs_ray.graphs.reading.label_objects import read_label_object
 from fewrs_ray.graphs.reading.objects import read_graph_object
 from fewrs_ray.graphs.reading.repeats import settle_direction, settle_repeats, simplify_edges
-from fewrs_ray.graphs.reading.request import Request
+from fewrs_ray.graphs.reading.request import LAYOUTS, Request
 from fewrs_ray.graphs.reading.strata import attach_strata, strata_of_attributes
 from fewrs_ray.graphs.reading.structure import Structure
 from fewrs_ray.parsing import cells
@@ -63,6 +69,23 @@ def read_graph(
     target_column: Annotated[
         str | None, Option("The column of each edge's second node.", "NAME")
     ] = None,
+    tie_column: Annotated[
+        str | None,
+        Option(
+            "The column, or edge attribute, in which 0 means no edge. With none, every row is one.",
+            "NAME",
+            left_out="detected",
+        ),
+    ] = None,
+    layout: Annotated[
+        str | None,
+        Option(
+            "Whether each row is an edge, a row of an adjacency matrix, or a node and its "
+            "neighbours.",
+            choices=LAYOUTS,
+            left_out="detected",
+        ),
+    ] = None,
     separator: how.Separator = None,
     header: how.Header = None,
     skip_lines: how.SkipLines = 0,
@@ -93,9 +116,10 @@ def read_graph(
     options = Dialect(
         separator=separator, header=header, encoding=encoding, sheet=sheet, skip_lines=skip_lines
     )
-    require_flag("--directed", directed)
     require_flag("--simplify", simplify)
-    request = Request(source=source_column, target=target_column, directed=directed)
+    request = Request(
+        layout=layout, source=source_column, target=target_column, tie=tie_column, directed=directed
+    )
     graph = _read_structure(source, options, request, notes)
     columns, remedy = LabelColumns(node_column, label_column, within), ""
     if labels is None and label_sheet is not None:
@@ -115,6 +139,7 @@ def read_graph(
         raise InputError("--node-column names a column of the labels. Give --labels too.")
     with _suspecting_a_swap(graph, remedy):
         if labels is None:
+            note_possible_header(graph, notes)
             found = labels_of_attributes(graph, columns, drop_unlabelled, notes)
         else:
             found = _read_labels(labels, graph, columns, options, notes)
@@ -140,6 +165,7 @@ def _read_structure(source: Any, options: Dialect, request: Request, notes: list
         graph = read_graph_object(source, request, notes)
     if not len(graph.edges):
         raise InputError(f"{graph.name}: the graph has no edges. Give at least one.")
+    note_look_alike_nodes(graph.nodes, notes)
     return graph
 
 

@@ -82,6 +82,10 @@ def positions_in(column: pa.Array, known: pa.Array) -> Int32s:
     return _positions_by_hash(column, known)
 
 
+def share_among(column: pa.Array, known: pa.Array) -> float:
+    return float(np.mean(positions_in(column, known) >= 0)) if len(column) else 0
+
+
 def _positions_by_number(column: pa.Array, known: pa.Array) -> Int32s | None:
     """Numbered names index an array, which is several times faster than hashing them."""
     wanted, numbers = whole_numbers(column), whole_numbers(known)
@@ -185,6 +189,19 @@ def look_alikes(values: Sequence[str]) -> tuple[str, str] | None:
         if len(key) > 1 and (first := seen.setdefault(key.rstrip("."), value)) != value:
             return first, value
     return None
+
+
+def alike_in_case(names: pa.Array) -> tuple[str, str] | None:
+    """As `look_alikes`, which is too slow for many names: those are compared only by case."""
+    if pc.all(pc.ascii_is_decimal(names)).as_py():
+        return None
+    if len(names) <= 1000 and (pair := look_alikes(names.to_pylist())):
+        return pair
+    if (lower := pc.utf8_lower(names)).equals(names):
+        return None
+    first = positions_in(lower, lower)
+    later = np.flatnonzero(first != np.arange(len(names)))
+    return (names[first[later[0]]].as_py(), names[later[0]].as_py()) if len(later) else None
 
 
 def spellings(given: Iterable[object] | str | float | None) -> set[str]:

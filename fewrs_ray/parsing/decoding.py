@@ -50,6 +50,9 @@ class Decoder:
             yield self._line, block
             self._line += block.count(b"\n")
 
+    def text(self) -> str:
+        return "".join(block.decode() for _, block in self.blocks())
+
     def _whole_lines(self) -> Iterator[bytes]:
         pending: list[bytes] = []
         for chunk in self._file.chunks() if self.encoding == "utf-8" else self._transcoded():

@@ -5,7 +5,11 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from itertools import chain
 
+import numpy as np
+import pyarrow as pa
+
 from fewrs_ray.core.errors import InputError
+from fewrs_ray.parsing import cells
 from fewrs_ray.parsing.comments import Comments, without_marked_lines
 from fewrs_ray.parsing.decoding import Decoder
 from fewrs_ray.parsing.dialect import Dialect
@@ -17,10 +21,12 @@ from fewrs_ray.parsing.separators import (
     separator_of_columns,
     separator_of_lists,
 )
+from fewrs_ray.parsing.sheets import Sheet
 from fewrs_ray.parsing.trimmings import without_sql_frame
 
 _SAMPLE_BYTES = 1 << 15
 _SAMPLE_LINES = 40
+_SHEET_SAMPLE_ROWS = 1000
 
 
 @dataclass
@@ -33,10 +39,36 @@ class RowStream:
     comments: list[str] = field(default_factory=list)
     """Those above the first row."""
     holds_lists: bool = False
+    is_file: bool = True
 
     def blocks(self, first_line: int = 0) -> Iterator[Rows]:
         yield self.head.from_line(first_line)
         yield from self.rest
+
+    def gather(self) -> Rows:
+        """Every row. The stream can still be read afterwards."""
+        if rest := list(self.rest):
+            self.head = Rows.join([self.head, *rest])
+        return self.head
+
+
+def stream_of_sheet(sheet: Sheet) -> RowStream:
+    """The header, if any, and the cells as text. All but the first rows are made on demand."""
+
+    def rows(start: int, stop: int) -> Rows:
+        columns = [cells.as_text(sheet.column(i)[start:stop]) for i in range(sheet.width)]
+        order = np.arange(sheet.width * (stop - start)).reshape(sheet.width, -1).T.ravel()
+        content = cells.take(pa.concat_arrays(columns), order)
+        return Rows(content, sheet.width * np.arange(stop - start + 1), np.arange(start, stop) + 1)
+
+    split = min(sheet.n_rows, _SHEET_SAMPLE_ROWS)
+    head = (
+        Rows.join([Rows.of([sheet.header], [0]), rows(0, split)])
+        if sheet.header
+        else rows(0, split)
+    )
+    rest = (rows(start, sheet.n_rows) for start in [split] if start < sheet.n_rows)
+    return RowStream(sheet.name, head, rest, is_file=False)
 
 
 def stream_rows(

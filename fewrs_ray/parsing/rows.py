@@ -70,6 +70,10 @@ class Rows:
     def from_line(self, line: int) -> "Rows":
         return self.where(self.lines >= line)
 
+    def first(self, count: int) -> "Rows":
+        offsets = self.offsets[: count + 1]
+        return Rows(self.cells[: offsets[-1]], offsets, self.lines[:count])
+
     def after(self, count: int) -> "Rows":
         """All but the first rows."""
         return self.where(np.arange(len(self)) >= count)

@@ -115,7 +115,9 @@ class Sheet:
         return found
 
     def without(self, unwanted: Collection[int]) -> "Sheet":
-        kept = [index for index in range(self.width) if index not in unwanted]
+        return self.taking([index for index in range(self.width) if index not in unwanted])
+
+    def taking(self, kept: Sequence[int]) -> "Sheet":
         header = self.header and [self.header[index] for index in kept]
         return replace(self, header=header, width=len(kept), column=lambda i: self.column(kept[i]))
 

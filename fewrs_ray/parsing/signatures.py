@@ -4,7 +4,6 @@ import re
 
 from fewrs_ray.core.errors import InputError
 
-GRAPH_FORMATS = ("gml", "graphml", "matrix-market")
 _COMPRESSIONS = {
     "gzip": rb"\x1f\x8b",
     "bzip2": rb"BZh[1-9](?:1AY&SY|\x17rE8P)",
@@ -20,18 +19,22 @@ _UNREADABLE = {
     rb"(?s:.{257})ustar[ \x00]": "a tar archive. Unpack it and name one file",
     rb"version https://git-lfs": "a Git LFS pointer. Fetch the data with `git lfs pull`",
     rb"(?is)\s*<(?:!doctype html|html)": "a web page. Download the raw data file instead",
-    rb'\s*(?:\[\s*)?\{\s*"[^"\n]*"\s*:|\s*\[\s*\[': "JSON. Save the data as CSV or Parquet",
-    rb"(?i)(?:%.*+\s++|(?!))*+\*(?:vertices|network) ": "a Pajek file. Save it as GraphML or GML",
-    rb"(?s)\s*(?=<).{0,2000}<gexf": "a GEXF file. Export it as GraphML or CSV",
 }
 _GML_PREAMBLE = rb'\s++|#[^\r\n]*+|(?!graph\b)\w++[ \t]++(?:"[^"]*+"|[^\s"]++)'
-_FORMATS = {
-    "parquet": rb"PAR1[\x00-\x1f]",
+GRAPH_FORMATS = {
     "matrix-market": rb"(?i)\s*%%?MatrixMarket",
     "graphml": rb"(?s)\s*<(?:[?!].*<)?(?:\w+:)?graphml[\s>]",
     "gml": rb"(?:%b|(?!)){0,200}+graph\s*\[" % _GML_PREAMBLE,
-    "arff": rb"(?i)(?:\s++|%[^\r\n]*+|(?!))*+@relation\s",
+    "gexf": rb"(?s)\s*<(?:[?!].*<)?(?:\w+:)?gexf[\s>]",
+    "pajek": rb"(?i)(?:\s++|%[^\r\n]*+|(?!))*+\*(?:vertices|network|partition)\s",
+    "node-link": rb'(?s)\s*\{\s*(?:"[^"\n]*"\s*:.*?)??"(?:nodes|links|edges)"\s*:\s*\[',
+    "ucinet-dl": rb"(?i)\s*dl[\s,]+(?:n[rcm]?[\s=]+\d|format\s*=)",
+    "dimacs": rb"(?:\s++|c\b[^\r\n]*+|(?!))*+p[ \t]+(?:edges?|col|sp|max|asn|tw|td|ds|cep)"
+    rb"(?:[ \t]+\d{1,10}){2}\s",
 }
+_FORMATS = GRAPH_FORMATS | {"arff": rb"(?i)(?:\s++|%[^\r\n]*+|(?!))*+@relation\s"}
+_PARQUET = rb"PAR1[\x00-\x1f]"
+_JSON = rb'\s*(?:\[\s*)?\{\s*"[^"\n]*"\s*:|\s*\[\s*\['
 
 
 def compression_of(head: bytes) -> str | None:
@@ -40,7 +43,7 @@ def compression_of(head: bytes) -> str | None:
 
 def format_of(name: str, head: bytes) -> str:
     """Of unpacked content. Refuses a format that is known and not read."""
-    if re.match(_FORMATS["parquet"], head):
+    if re.match(_PARQUET, head):
         return "parquet"
     for mark, remedy in _UNREADABLE.items():
         if re.match(mark, head):
@@ -50,7 +53,9 @@ def format_of(name: str, head: bytes) -> str:
     narrow = narrowed(head)
     found = next((known for known, mark in _FORMATS.items() if re.match(mark, narrow)), "text")
     if found == "text" and narrow.startswith(b"<?xml"):
-        raise InputError(f"{name} is XML but not GraphML. Save the data as CSV.")
+        raise InputError(f"{name} is XML but not GraphML or GEXF. Save the data as CSV.")
+    if found == "text" and re.match(_JSON, head):
+        raise InputError(f"{name} is JSON but no node-link graph. Save it as CSV or Parquet.")
     return found
 
 

@@ -8,6 +8,7 @@ import pyarrow as pa
 from fewrs_ray.core.arrays import Flags, Int32s
 from fewrs_ray.core.errors import InputError, counted, listed, quoted
 from fewrs_ray.graphs.reading.label_columns import LABELS_IN_MEMORY, Labels
+from fewrs_ray.graphs.reading.neighbours import BRACKETS, LISTED
 from fewrs_ray.graphs.reading.structure import Structure, renumber
 from fewrs_ray.parsing import cells
 from fewrs_ray.parsing.sheets import ENOUGH_ROWS
@@ -63,6 +64,23 @@ def colours_of(labels: pa.Array, notes: list[str]) -> tuple[Int32s, tuple[str, .
     return ranks[codes], names
 
 
+def note_possible_header(graph: Structure, notes: list[str]) -> None:
+    """With no labels to tell, a first edge of two words that joins nothing else is suspect."""
+    if not graph.may_have_header or len(graph.edges) < 3:
+        return
+    names = cells.take(graph.nodes, graph.edges[0]).to_pylist()
+    if not any(map(str.isdigit, names)) and not np.isin(graph.edges[1:], graph.edges[0]).any():
+        notes.append(
+            f"Read the first line, {listed(names)}, as an edge, though no other edge has either "
+            "node. If it names the columns, give --header."
+        )
+
+
+def note_look_alike_nodes(nodes: pa.Array, notes: list[str]) -> None:
+    if pair := cells.alike_in_case(nodes):
+        notes.append(f"{quoted(pair[0])} and {quoted(pair[1])} were read as two different nodes.")
+
+
 def distinct_labels(labels: Labels) -> tuple[pa.Array, pa.Array]:
     rows = np.flatnonzero(cells.lengths(labels.values) > 0)
     nodes, values = cells.take(labels.nodes, rows), cells.take(labels.values, rows)
@@ -95,11 +113,10 @@ def _share_a_header(graph: Structure, nodes: pa.Array, values: pa.Array) -> bool
 def _refuse_lists_of_nodes(graph: Structure, labelled: pa.Array, unlabelled: Flags) -> None:
     strangers = cells.take(graph.nodes, np.flatnonzero(unlabelled)[:ENOUGH_ROWS])
     for name in strangers.to_pylist():
-        parts = re.split(r"""['"]?\s*[,;|]\s*['"]?""", name.strip("[]{}'\""))
+        parts = re.split(LISTED, name.strip(BRACKETS))
         if len(parts) > 1 and cells.positions_in(cells.texts(parts), labelled).min() >= 0:
             raise InputError(
-                f"{graph.name}: {quoted(name)} is a list of nodes. Give one edge a line, as "
-                "pandas' `explode` and R's `separate_rows` do."
+                f"{graph.name}: {quoted(name)} is a list of nodes. Give --layout neighbours."
             )
 
 
@@ -122,7 +139,7 @@ def _drop_header(graph: Structure, unlabelled: Flags, notes: list[str]) -> None:
 
 
 def _drop_unlabelled(graph: Structure, unlabelled: Flags, notes: list[str]) -> None:
-    kept = ~unlabelled[graph.edges].any(axis=1)
+    kept = ~(unlabelled[graph.edges[:, 0]] | unlabelled[graph.edges[:, 1]])
     if not kept.any():
         raise InputError(
             f"{graph.name}: no edge joins two labelled nodes. Check that the labels "

@@ -1,4 +1,4 @@
-"""What GML and GraphML have in common: declared nodes, with attributes, and edges."""
+"""What most graph formats have in common: declared nodes, with attributes, and edges."""
 
 from itertools import chain
 
@@ -6,7 +6,9 @@ import numpy as np
 import pyarrow as pa
 
 from fewrs_ray.core.errors import InputError, quoted
-from fewrs_ray.graphs.reading.structure import WEIGHT_NOTE, Structure, require_distinct
+from fewrs_ray.graphs.reading.request import Request
+from fewrs_ray.graphs.reading.structure import Structure, require_distinct
+from fewrs_ray.graphs.reading.ties import settle_weights, tie_values
 from fewrs_ray.parsing import cells
 from fewrs_ray.parsing.sheets import Sheet
 
@@ -15,12 +17,15 @@ _MOST_ATTRIBUTES = 1000
 
 
 class Document:
-    """The nodes and edges that a GML or GraphML file declares."""
+    """The nodes and edges that a file declares."""
 
-    def __init__(self, name: str) -> None:
-        self.name, self.directed, self.n_graphs = name, False, 0
-        self.defaults: dict[str, str] = {}
-        self._is_weighted = False
+    def __init__(self, name: str, request: Request, unit: str = "line") -> None:
+        """`unit` is what the numbers count that say where a node or an edge stands."""
+        self.name, self._request, self._unit, self.n_graphs = name, request, unit, 0
+        self.directed: bool | None = False
+        self._defaults: dict[str, str] = {}
+        self._typed: set[str] = set()
+        self._weights: list[str | None] = []
         self._nodes: list[dict[str, str]] = []
         self._ids: list[str] = []
         self._ends: list[str] = []
@@ -29,7 +34,13 @@ class Document:
         self._are_arcs: list[bool | None] = []
 
     def refusal(self, line: int, problem: str) -> InputError:
-        return InputError(f"{self.name}, line {line}: {problem}.")
+        return InputError(f"{self.name}, {self._unit} {line}: {problem}.")
+
+    def declare(self, attribute: str, kind: str | None, default: str | None) -> None:
+        if kind in ("boolean", "float", "double"):
+            self._typed.add(attribute)
+        if default is not None:
+            self._defaults[attribute] = default
 
     def open_graph(self, line: int) -> None:
         self.n_graphs += 1
@@ -50,12 +61,16 @@ class Document:
         self._ends += fields["source"], fields["target"]
         self._edge_lines.append(line)
         self._are_arcs.append(is_arc)
-        weight = fields.get("weight") or fields.get("Weight") or fields.get("value", "1")
-        self._is_weighted |= weight not in ("1", "1.0")
+        if (tie := self._request.tie_attribute) is not None:
+            self._weights.append(fields.get(tie))
+        else:
+            self._weights.append(
+                fields.get("weight") or fields.get("Weight") or fields.get("value")
+            )
 
     def structure(self, notes: list[str], *, prefer_captions: bool) -> Structure:
-        nodes = cells.texts(self._ids)
-        require_distinct(nodes, lambda node: f"{self.name}, line {self._node_lines[node]}")
+        nodes, where = cells.texts(self._ids), f"{self.name}, {self._unit}"
+        require_distinct(nodes, lambda node: f"{where} {self._node_lines[node]}")
         ends = cells.positions_in(cells.texts(self._ends), nodes)
         if np.any(ends < 0):
             end = int(ends.argmin())
@@ -64,15 +79,14 @@ class Document:
                 f"an edge names the node {quoted(self._ends[end])}, which is not declared. "
                 "Declare the node or remove the edge",
             )
-        if self._is_weighted:
-            notes.append(WEIGHT_NOTE)
-        keys = list(dict.fromkeys(chain(chain.from_iterable(self._nodes), self.defaults)))
+        keys = list(dict.fromkeys(chain(chain.from_iterable(self._nodes), self._defaults)))
         if len(keys) > _MOST_ATTRIBUTES:
             raise self.refusal(1, f"the nodes have over {_MOST_ATTRIBUTES} attributes. Keep fewer")
 
         def column(index: int) -> pa.Array:
-            key, default = keys[index], self.defaults.get(keys[index], "")
-            return cells.texts(node.get(key, default).strip() for node in self._nodes)
+            key, default = keys[index], self._defaults.get(keys[index], "")
+            values = cells.texts(node.get(key, default).strip() for node in self._nodes)
+            return _spelled_alike(values) if key in self._typed else values
 
         lines, edge_lines, name = np.array(self._node_lines), self._edge_lines, self.name
         attributes = Sheet(name, keys, len(keys), len(nodes), column, lines)
@@ -81,12 +95,22 @@ class Document:
             nodes, captions = captions, nodes
 
         def place(edge: int) -> str:
-            return f"{name}, line {edge_lines[edge]}"
+            return f"{where} {edge_lines[edge]}"
 
         are_arcs = [self.directed if own is None else own for own in self._are_arcs]
-        graph = Structure(name, ends.reshape(-1, 2), nodes, place, any(are_arcs), attributes)
-        graph.aliases, graph.two_way = captions, ~np.array(are_arcs, bool)
+        graph = Structure(
+            name, ends.reshape(-1, 2), nodes, place, any(are_arcs) or None, attributes
+        )
+        graph.aliases, graph.two_way = captions, np.array([arc is False for arc in are_arcs], bool)
+        settle_weights(graph, self._weights, self._request, notes)
         return graph
+
+
+def _spelled_alike(column: pa.Array) -> pa.Array:
+    """TRUE, true and 1 are one value, which goes by its first spelling."""
+    values = tie_values(column)
+    _, first, codes = np.unique(values, return_index=True, return_inverse=True)
+    return cells.take(column, np.where(np.isfinite(values), first[codes], np.arange(len(values))))
 
 
 def _captions(attributes: Sheet) -> pa.Array | None:

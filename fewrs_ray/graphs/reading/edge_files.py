@@ -9,9 +9,9 @@ import pyarrow as pa
 
 from fewrs_ray.core.errors import InputError, listed
 from fewrs_ray.graphs.data import edge_keys
-from fewrs_ray.graphs.reading.edge_columns import END_WORDS, customary_ends
-from fewrs_ray.graphs.reading.edges import read_edge_sheets
-from fewrs_ray.graphs.reading.matrix_files import as_matrix
+from fewrs_ray.graphs.reading.column_names import END_WORDS, customary_ends, series_of
+from fewrs_ray.graphs.reading.edges import read_edge_sheets, read_graph_sheet
+from fewrs_ray.graphs.reading.layouts import read_other_layout
 from fewrs_ray.graphs.reading.request import Request
 from fewrs_ray.graphs.reading.structure import Structure, pairs
 from fewrs_ray.parsing import cells
@@ -21,7 +21,7 @@ from fewrs_ray.parsing.dialect import Dialect
 from fewrs_ray.parsing.files import InputFile
 from fewrs_ray.parsing.headers import Clues, Top
 from fewrs_ray.parsing.opening import declared_sheet
-from fewrs_ray.parsing.rows import SPACES
+from fewrs_ray.parsing.rows import SPACES, Rows
 from fewrs_ray.parsing.sheets import ENOUGH_ROWS, Sheet
 from fewrs_ray.parsing.trimmings import without_footnotes, without_totals
 
@@ -30,12 +30,11 @@ def read_edge_file(
     file: InputFile, options: Dialect, request: Request, notes: list[str]
 ) -> Structure:
     if (sheet := declared_sheet(file, options, notes)) is not None:
-        return read_edge_sheets(file.name, [sheet], request, notes)
+        return read_graph_sheet(sheet, request, notes)
     stream = stream_rows(file, options, notes)
-    named = [str(name) for name in (request.source, request.target) if name]
-    may_be_matrix = not named and customary_ends(stream.head.row(0)) is None
-    if may_be_matrix and (matrix := as_matrix(stream, options.header, request, notes)) is not None:
-        return matrix
+    if other := read_other_layout(stream, options.header, request, notes):
+        return other
+    named = request.columns
     top = top_of_edges(stream, options, named, notes)
     comments = " ".join(stream.comments[:5]).lower()
     if re.match(r"%\s*bip\b", comments):
@@ -48,6 +47,8 @@ def read_edge_file(
         structure.directed = True
     elif re.search(r"^%\s*sym\b|\bundirected graph\b", comments):
         structure.directed = False
+    if top.header is None and request.layout is None:
+        _refuse_sizes(structure, stream.head.from_line(top.first_line))
     structure.may_have_header = top.header is None and options.header is None
     if top.header and options.header is None and customary_ends(top.header) is None and not named:
         notes.append(
@@ -57,10 +58,30 @@ def read_edge_file(
     return structure
 
 
+def _refuse_sizes(graph: Structure, head: Rows) -> None:
+    """Many programs begin with the numbers of nodes and of edges."""
+    first, n_edges = head.row(0), len(graph.edges) - 1
+    if first[-1] != str(n_edges) or first[:-1] not in ([first[0]], [first[0]] * 2):
+        return
+    if (numbers := cells.whole_numbers(graph.nodes)) is None or n_edges < 3:
+        return
+    size, largest = int(first[0]), numbers[graph.edges[1:]].max()
+    if largest in (size - 1, size) and n_edges >= min(size, ENOUGH_ROWS):
+        raise InputError(
+            f"{graph.place(0)}: {listed(first)} look like the numbers of nodes and edges. Give "
+            f"--skip-lines {head.lines[0]}, or --layout edges if that line is an edge."
+        )
+
+
 def top_of_edges(stream: RowStream, options: Dialect, named: list[str], notes: list[str]) -> Top:
     if options.header is None and _starts_with_column_numbers(stream, notes):
         options = replace(options, header=True)
-    clues = Clues([*END_WORDS, *named], categories=False, ragged=True)
+    first, below = stream.head.row(0)[:2], stream.head.first(3).after(1).cells.to_pylist()
+    stems = tuple(filter(None, series_of(first)))  # as in gene1, gene2 above other names
+    is_series = stems and not any(cells.plain(name).startswith(stems) for name in below) and below
+    clues = Clues(
+        [*END_WORDS, *named, *(first if is_series else ())], categories=False, ragged=True
+    )
     return top_of(stream, options, clues, notes)
 
 
@@ -99,12 +120,6 @@ def _repeats_only_first(sources: pa.Array, targets: pa.Array) -> bool:
 
 
 def _sheets(stream: RowStream, top: Top, notes: list[str]) -> Iterator[Sheet]:
-    body = stream.head.from_line(top.first_line)
-    if cells.n_distinct(body.widths) > 3 and cells.whole_numbers(body.cells) is not None:
-        raise InputError(
-            f"{stream.name}, line {body.lines[body.widths.argmax()]}: the lines differ in length, "
-            "as in adjacency lists or baskets. Give one edge a line."
-        )
     is_noted = False
     for rows in stream.blocks(top.first_line):
         if not len(rows):

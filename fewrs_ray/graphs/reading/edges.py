@@ -12,10 +12,22 @@ from fewrs_ray.core.arrays import Int32s, Ints
 from fewrs_ray.core.errors import InputError, quoted
 from fewrs_ray.graphs.data import MOST_EDGES
 from fewrs_ray.graphs.reading.edge_columns import OtherColumns, end_columns
+from fewrs_ray.graphs.reading.layouts import read_other_layout
 from fewrs_ray.graphs.reading.request import Request
 from fewrs_ray.graphs.reading.structure import Structure, pairs, renumber
 from fewrs_ray.parsing import cells
+from fewrs_ray.parsing.delimited import stream_of_sheet
 from fewrs_ray.parsing.sheets import Sheet
+
+
+def read_graph_sheet(sheet: Sheet, request: Request, notes: list[str]) -> Structure:
+    """Of a table whose columns are known, in any layout."""
+    names = [index for index in range(sheet.width) if sheet.is_unnamed(index)]
+    order = names + [index for index in range(sheet.width) if index not in names]  # Parquet's index
+    other = read_other_layout(
+        stream_of_sheet(sheet.taking(order)), sheet.header is not None, request, notes
+    )
+    return other or read_edge_sheets(sheet.name, [sheet], request, notes)
 
 
 def read_edge_sheets(
@@ -25,15 +37,14 @@ def read_edge_sheets(
     for sheet in sheets:
         if others is None:
             source, target = end_columns(sheet, request)
-            others = OtherColumns(sheet, source, target, is_chosen=request.source is not None)
+            others = OtherColumns(sheet, source, target, request)
         collected.add(sheet, source, target)
         others.look_at(sheet)
     if others is None:
         raise InputError(f"{name}: the graph has no edges. Give one edge a line, as two names.")
-    others.describe(notes)
     edges, nodes = collected.number()
-    graph = Structure(name, edges, nodes, collected.place, others.directed, lists_nodes=False)
-    graph.doubt, graph.two_way = others.doubt, others.two_way
+    graph = Structure(name, edges, nodes, collected.place, lists_nodes=False)
+    others.settle(graph, notes)
     return graph
 
 
@@ -105,7 +116,8 @@ def _interleaved(sheet: Sheet, sources: pa.Array, targets: pa.Array) -> pa.Array
         only = sources[row].as_py() or targets[row].as_py()
         raise InputError(
             f"{sheet.place(row)}: an edge needs two nodes, but there is "
-            f"{f'only {quoted(only)}' if only else 'none'}. Complete or remove it."
+            f"{f'only {quoted(only)}' if only else 'none'}. Complete or remove it, or give "
+            "--layout neighbours if each row is a node and its neighbours."
         )
     order = np.arange(2 * len(sources)).reshape(2, -1).T.ravel()
     return cells.take(without_points(pa.concat_arrays([sources, targets])), order)

@@ -14,11 +14,16 @@ def read_graph_file(
     options.require_fit(file)
     if file.format not in GRAPH_FORMATS:
         return read_edge_file(file, options, request, notes)
-    from fewrs_ray.graphs.reading import gml, graphml, matrix_market
+    from fewrs_ray.graphs.reading import gml, node_link, numbered_files, pajek, ucinet, xml_files
 
     readers = {
+        "dimacs": numbered_files.read_dimacs,
+        "gexf": xml_files.read_gexf,
         "gml": gml.read_gml,
-        "graphml": graphml.read_graphml,
-        "matrix-market": matrix_market.read_matrix_market,
+        "graphml": xml_files.read_graphml,
+        "matrix-market": numbered_files.read_matrix_market,
+        "node-link": node_link.read_node_link,
+        "pajek": pajek.read_pajek,
+        "ucinet-dl": ucinet.read_dl,
     }
-    return readers[file.format](file, options.encoding, notes)
+    return readers[file.format](file, options.encoding, request, notes)

@@ -4,6 +4,7 @@ import re
 from html import unescape
 
 from fewrs_ray.graphs.reading.document import MOST_DEPTH, Document
+from fewrs_ray.graphs.reading.request import Request
 from fewrs_ray.graphs.reading.structure import Structure
 from fewrs_ray.parsing.decoding import Decoder
 from fewrs_ray.parsing.files import InputFile
@@ -13,9 +14,11 @@ _ENTRY = re.compile(
 )
 
 
-def read_gml(file: InputFile, encoding: str | None, notes: list[str]) -> Structure:
-    text = "".join(block.decode() for _, block in Decoder(file, encoding, notes).blocks())
-    document = Document(file.name)
+def read_gml(
+    file: InputFile, encoding: str | None, request: Request, notes: list[str]
+) -> Structure:
+    text = Decoder(file, encoding, notes).text()
+    document = Document(file.name, request)
     path: list[str] = []
     fields: dict[str, str] = {}
     done = counted_to = 0

@@ -43,6 +43,10 @@ def _read_sheet(
     path: Any, graph: Structure, columns: LabelColumns, options: Dialect, notes: list[str]
 ) -> Sheet:
     with open_file(path) as file:
+        if file.format == "pajek":
+            from fewrs_ray.graphs.reading.pajek import read_partition
+
+            return read_partition(file, options.encoding, notes)
         if (sheet := declared_sheet(file, options, notes)) is not None:
             return sheet
         if options.separator and options.separator.encode() not in file.head:

@@ -1,117 +1,131 @@
-"""Adjacency matrices saved as text, with or without the nodes' names round them."""
+"""Adjacency matrices as rows of text, with or without the nodes' names round them."""
 
 import re
-from typing import NamedTuple
 
 import numpy as np
-import pyarrow as pa
-import pyarrow.compute as pc
 
 from fewrs_ray.core.arrays import AnyArray
-from fewrs_ray.core.errors import InputError
-from fewrs_ray.graphs.reading.matrices import is_adjacency, nodes_of_columns, of_dense
-from fewrs_ray.graphs.reading.request import Request
-from fewrs_ray.graphs.reading.structure import Structure, numbered_nodes
+from fewrs_ray.core.errors import InputError, counted, quoted
+from fewrs_ray.graphs.reading.matrices import Matrix, holds_ties, is_adjacency, named
+from fewrs_ray.graphs.reading.ties import NO_TIE_VALUE, tie_values
 from fewrs_ray.parsing import cells
 from fewrs_ray.parsing.delimited import RowStream
+from fewrs_ray.parsing.limits import require_size
 from fewrs_ray.parsing.rows import Rows
+from fewrs_ray.parsing.words import TICKS
 
-_NUMBER = r"(?:-?\d+(?:\.\d*)?(?:[eE][-+]?\d+)?)?"
-_BINARY = r"[01](?:\.0*(?:e\+00)?)?"
-
-
-class Matrix(NamedTuple):
-    values: AnyArray
-    nodes: pa.Array
-    has_header: bool
+_MOST_TITLES = 5
 
 
-def as_matrix(
-    stream: RowStream, header: bool | None, request: Request, notes: list[str]
-) -> Structure | None:
+def find_matrix(
+    stream: RowStream, header: bool | None, is_sure: bool, notes: list[str]
+) -> Matrix | None:
     """None for anything else. The stream can still be read then."""
-    if (found := find_matrix(stream, header)) is None:
-        _refuse_other_grid(stream)
+    width = int(stream.head.widths.max())
+    if width < 3 - is_sure or len(stream.head) > width + 1 + _MOST_TITLES:
         return None
-    notes.append("The edges were read from an adjacency matrix.")
-    return of_dense(stream.name, found.values, found.nodes, request, notes)
+    rows = stream.gather()
+    titles = (row for row in range(min(_MOST_TITLES, len(rows))) if not _is_title(rows.row(row)))
+    n_titles = next(titles, 0)
+    found = _matrix_of(stream.name, _without_margin(rows.after(n_titles)), header, is_sure)
+    if found is not None and n_titles:
+        notes.append(
+            f"Skipped {counted(n_titles, 'line')} above the matrix as a title, "
+            f"beginning {quoted(rows.row(0)[0])}."
+        )
+    return found
 
 
-def find_matrix(stream: RowStream, header: bool | None) -> Matrix | None:
-    head = stream.head
-    width = int(head.widths[-1])
-    if width < 3 or len(head) > width + 1 or np.any(head.widths[1:] != width):
+def no_matrix(name: str) -> InputError:
+    return InputError(
+        f"{name} is no adjacency matrix, which is a square of numbers or marks with the same nodes "
+        "along the top and the side. Mend it, or leave out --layout matrix."
+    )
+
+
+def _is_title(row: list[str]) -> bool:
+    return not any(row[1:]) and bool(re.search(r"[^\W\d]{3}", row[0]))
+
+
+def _without_margin(rows: Rows) -> Rows:
+    """Some programs end each line with a separator."""
+    last = int(rows.widths.max()) - 1
+    return rows if cells.lengths(rows.column(last)).any() else rows.without_column(last)
+
+
+def _matrix_of(name: str, rows: Rows, header: bool | None, is_sure: bool) -> Matrix | None:
+    size, first, side = len(rows), rows.row(0), rows.column(0).to_pylist()
+    width = int(rows.widths[1:].max(initial=0))
+    if is_ragged := bool(np.any(rows.widths[1:] != width)):
+        # Rows may stop at their last tie, or at the diagonal, where names show that they do.
+        if not (is_sure or not first[0]) or width > size:
+            return None
+        width = size
+    if size < 2 or abs(width - size) > 1:
         return None
-    rows = stream.head = Rows.join(stream.blocks())
-    if np.any(rows.widths[1:] != width):
-        return None
-    if len(rows) == width and (bare := _bare(rows)) is not None:
-        return Matrix(bare, numbered_nodes(width), has_header=False)
-    if header is False or len(rows) not in (width, width + 1):
-        return None
-    named = _named_twice(rows) if len(rows) == width else _named_above(rows)
-    if named is None or len(set(named[1])) < len(named[1]):
-        return None
-    return Matrix(named[0], cells.texts(named[1]), has_header=True)
+    require_size(name, 8 * size * width)
+    grid = _grid(rows, width)
+    if width < size:
+        may_be = header is not False and len(first) == width
+        return named(_struck(grid[1:], rows, 1, 0), first, None, is_sure) if may_be else None
+    if width > size:
+        square = _struck(grid[:, 1:], rows, 0, 1)
+        has_names = header is not True and len(first) == width and len(set(side)) == size
+        is_plain = np.all(grid[:, 0] == NO_TIE_VALUE) and size > 2 and is_adjacency(square)
+        return Matrix(square, cells.texts(side)) if has_names and (is_sure or is_plain) else None
+    twice = None
+    if (
+        header is not False
+        and len(first) in (size - 1, size)
+        and (size > 3 or not first[0].isdigit())
+    ):
+        twice = named(_struck(grid[1:, 1:], rows, 1, 1), first[1 - size :], side[1:], is_sure)
+    may_be_bare = header is not True or not is_sure
+    if may_be_bare and len(first) == size and not is_ragged and holds_ties(grid):
+        has_corner = bool(first[0]) and grid[0, 0] != NO_TIE_VALUE
+        if (twice is None or has_corner) and _is_bare(square := _struck(grid, rows, 0, 0), is_sure):
+            return Matrix.bare(square)
+    return twice
 
 
-def _bare(rows: Rows) -> AnyArray | None:
-    first, size = rows.row(0), len(rows)
-    is_binary = cells.matches(rows.cells, _BINARY)
-    if first[1:] == rows.column(0).to_pylist()[1:]:
-        is_bare = is_binary.all() or (first[0] == "0" and size > 3)
-    else:
-        is_bare = size > 3 and "0" in first[0] and np.mean(is_binary) >= 0.9
-    return _square(rows.cells, size) if is_bare else None
+def _grid(rows: Rows, width: int) -> AnyArray:
+    values = np.where(cells.lengths(rows.cells) > 0, tie_values(rows.cells), 0)
+    # R leaves out the corner, which moves the names but no tie.
+    grid = np.zeros((len(rows), max(width, int(rows.widths.max()))))
+    grid[np.arange(grid.shape[1]) < rows.widths[:, None]] = values
+    return grid[:, :width]
 
 
-def _named_above(rows: Rows) -> tuple[AnyArray, list[str]] | None:
-    top = rows.row(0)
-    matrix = _square(rows.cells[len(top) :], len(top))
-    if matrix is None or not all(top) or not is_adjacency(matrix):
-        return None
-    return matrix, nodes_of_columns(top)
+def _struck(square: AnyArray, rows: Rows, top: int, left: int) -> AnyArray:
+    """A cross in every cell of the diagonal strikes it out, and is no loop."""
+    diagonal = np.minimum(rows.offsets[top:-1] + left + np.arange(len(square)), len(rows.cells) - 1)
+    if cells.among(cells.take(rows.cells, diagonal), TICKS).all():
+        return square * (1 - np.eye(len(square)))
+    return square
 
 
-def _named_twice(rows: Rows) -> tuple[AnyArray, list[str]] | None:
-    first, size = rows.row(0), len(rows) - 1
-    top, side = first[-size:], rows.column(0).to_pylist()[1:]
-    if size == 2 and first[0].isdigit():
-        return None  # three edges with weights
-    is_cell = np.ones(len(rows.cells), bool)
-    is_cell[: len(first)] = is_cell[rows.offsets[:-1]] = False
-    matrix = _square(cells.select(rows.cells, is_cell), size)
-    if matrix is None:
-        return None
-    if top == side:
-        return matrix, side
-    if size > 2 and sorted(top) == sorted(side):
-        return matrix[:, cells.positions_in(cells.texts(side), cells.texts(top))], side
-    if size <= 2 or not is_adjacency(matrix):
-        return None
-    # Either the top or the side may be mere numbering.
-    is_numbered = side in ([str(n + start) for n in range(size)] for start in (0, 1))
-    if nodes_of_columns(top) != top or (not is_numbered and top == list(map(str, range(size)))):
-        return matrix, side
-    unprefixed = [re.sub(r"^X(?=\d+$)", "", name) for name in top]  # as read.csv leaves numbers
-    return (matrix, unprefixed) if is_numbered or unprefixed == side else None
+def _is_bare(square: AnyArray, is_sure: bool) -> bool:
+    """Three edges with weights are a square too, and may be symmetric."""
+    if np.any(square[0, 1:] == NO_TIE_VALUE):
+        return False
+    known = np.nan_to_num(square, neginf=0)
+    if is_sure or len(square) == 3:
+        is_even = not known.diagonal().any() and np.all(known == known.T)
+        return bool(is_sure or is_even or np.isin(known, (0, 1)).all())
+    return is_adjacency(square) or (known[0, 0] == 0 and np.array_equal(known[0], known[:, 0]))
 
 
-def _square(content: pa.Array, size: int) -> AnyArray | None:
-    if len(content) != size**2 or not cells.matches(content, _NUMBER).all():
-        return None
-    values = pc.replace_substring_regex(content, "^$", "0").cast(pa.float64())
-    return cells.to_numpy(values).reshape(size, size)
-
-
-def _refuse_other_grid(stream: RowStream) -> None:
-    """As an edge list, a grid of 0/1 would join only the nodes 0 and 1."""
-    head = stream.head
-    if len(head) < 5 or head.widths[-1] < 5:
+def refuse_other_grid(name: str, head: Rows) -> None:
+    """As an edge list, a grid of mostly 0, 1 and blanks would join only the nodes 0 and 1."""
+    body = head.after(1)
+    if len(body) < 3 or body.widths[-1] < 4:
         return
-    if all(cells.matches(head.column(index)[1:], _BINARY).all() for index in range(1, 5)):
+    ties = np.array([tie_values(body.column(i)) for i in range(1, min(int(body.widths[-1]), 6))])
+    is_mark = (ties == 0) | (ties == 1) | np.isnan(ties)
+    has_ties = np.all(ties != NO_TIE_VALUE) and np.any(ties[0] != 1)
+    if has_ties and np.mean(is_mark[0]) > 0.7 and np.mean(is_mark) > 0.7:
         raise InputError(
-            f"{stream.name}, line {head.lines[1]}: the cells are 0 or 1, but they are not a square "
-            "with the same nodes along the top and the side. Give such a matrix, or name the "
-            "columns of an edge list with --source-column and --target-column."
+            f"{name}, line {body.lines[0]}: the cells look like those of a matrix, but they are "
+            "not a square with the same nodes along the top and the side. Give such a matrix, or "
+            "name the columns of an edge list with --source-column and --target-column."
         )

@@ -4,24 +4,21 @@ from collections.abc import Mapping, Set
 from typing import Any
 
 import numpy as np
-import pyarrow as pa
 
-from fewrs_ray.core.arrays import AnyArray
 from fewrs_ray.core.errors import InputError
-from fewrs_ray.graphs.reading.edge_columns import customary_ends
-from fewrs_ray.graphs.reading.edges import read_edge_sheets
-from fewrs_ray.graphs.reading.matrices import is_adjacency, nodes_of_columns, of_dense, of_matrix
+from fewrs_ray.graphs.reading.column_names import customary_ends
+from fewrs_ray.graphs.reading.edges import read_graph_sheet
+from fewrs_ray.graphs.reading.layouts import read_other_layout
+from fewrs_ray.graphs.reading.matrices import Matrix, is_adjacency, named, of_dense, of_entries
 from fewrs_ray.graphs.reading.request import Request
-from fewrs_ray.graphs.reading.structure import (
-    WEIGHT_NOTE,
-    Structure,
-    numbered_nodes,
-    require_distinct,
-)
+from fewrs_ray.graphs.reading.structure import Structure, numbered_nodes, pairs, require_distinct
+from fewrs_ray.graphs.reading.ties import settle_weights, tie_values
 from fewrs_ray.parsing import cells
+from fewrs_ray.parsing.delimited import RowStream
 from fewrs_ray.parsing.objects import (
     called,
     index_names,
+    is_collection,
     is_frame,
     is_pandas,
     is_rows,
@@ -29,21 +26,41 @@ from fewrs_ray.parsing.objects import (
     sheet_of_object,
     text_of,
 )
+from fewrs_ray.parsing.rows import Rows
 from fewrs_ray.parsing.sheets import Sheet
 
 
 def read_graph_object(source: Any, request: Request, notes: list[str]) -> Structure:
-    name = called(source)
     if hasattr(source, "is_multigraph"):
-        return _of_networkx(source, notes)
+        return _of_networkx(source, request, notes)
     if hasattr(source, "get_edgelist"):
-        return _of_igraph(source, notes)
+        return _of_igraph(source, request, notes)
     if is_sparse(source):
         return _of_sparse(source, request, notes)
-    if (square := _as_square(source, request)) is not None:
-        return of_dense(name, *square, request, notes)
+    if request.allows("matrix") and (matrix := _as_matrix(source, request.layout is not None)):
+        return of_dense(called(source), matrix, request, notes)
+    is_table = is_frame(source) or isinstance(source, np.ndarray)
+    if request.layout == "neighbours" and is_rows(source) and not is_table:
+        return _of_lists(source, request, notes)
     sheet = sheet_of_object(_as_edge_table(source, request), with_index=True)
-    return read_edge_sheets(name, [sheet], request, notes)
+    return read_graph_sheet(sheet, request, notes)
+
+
+def _of_lists(source: Any, request: Request, notes: list[str]) -> Structure:
+    """A dict from each node to its neighbours, or rows that each start with a node."""
+    name, is_dict = called(source), isinstance(source, Mapping)
+    lists = list(source.values() if is_dict else source)
+    graph = None
+    if lists and all(map(is_collection, lists)):
+        if is_dict:
+            lists = [[node, *others] for node, others in source.items()]
+        rows = Rows.of([list(map(text_of, row)) for row in lists], range(1, len(lists) + 1))
+        graph = read_other_layout(
+            RowStream(name, rows, iter(()), is_file=False), False, request, notes
+        )
+    if graph is None:
+        raise InputError(f"{name} cannot be read as neighbours. Give a list for each node.")
+    return graph
 
 
 def _of_sparse(source: Any, request: Request, notes: list[str]) -> Structure:
@@ -54,21 +71,32 @@ def _of_sparse(source: Any, request: Request, notes: list[str]) -> Structure:
     matrix.sum_duplicates()
     matrix.eliminate_zeros()
     entries, nodes = matrix.tocoo(), numbered_nodes(source.shape[0])
-    return of_matrix(name, entries.row, entries.col, entries.data, nodes, request, notes)
+    return of_entries(name, pairs(entries.row, entries.col), entries.data, nodes, request, notes)
 
 
-def _as_square(source: Any, request: Request) -> tuple[AnyArray, pa.Array] | None:
-    """An array or DataFrame as an adjacency matrix and its nodes, if it is one."""
-    if isinstance(source, np.ndarray) and source.ndim == 2:
-        array = np.asarray(source)
-        return (array, numbered_nodes(len(array))) if _is_square_array(array) else None
-    if not is_pandas(source) or not is_frame(source):
+def _as_matrix(source: Any, is_sure: bool) -> Matrix | None:
+    """A square array or DataFrame, if it is an adjacency matrix. Its numbers need no parsing."""
+    shape: Any = source.shape if isinstance(source, np.ndarray) or is_pandas(source) else ()
+    if len(shape) != 2 or not shape[0] == shape[1] > 1:
         return None
-    if len(source) > 1 and list(source.index) == list(source.columns) != [0, 1]:
-        return source.to_numpy(), cells.texts(map(text_of, source.index))
-    if request.source is None and _is_square_frame(source):
-        return source.to_numpy(), cells.texts(nodes_of_columns(list(map(text_of, source.columns))))
-    return None
+    values, size = np.asarray(source), len(source)
+    if not is_pandas(source):
+        # Two edges, or three with weights, are square too.
+        is_large = values.dtype.kind in "iuf" and (size > 3 or (size == 3 and is_adjacency(values)))
+        return Matrix.bare(values) if is_large or values.dtype == bool else None
+    if values.dtype.kind not in "biuf":
+        content = cells.texts(map(text_of, values.ravel()))
+        values = np.where(cells.lengths(content) > 0, tie_values(content), np.nan).reshape(shape)
+    top, side = (list(map(text_of, names)) for names in (source.columns, source.index))
+    if side != [str(row) for row in range(size)]:
+        return named(values, top, side, is_sure)
+    if size == 2 and not is_sure:
+        return None
+    matrix = named(values, top, side, is_sure)
+    # After `reset_index` the rows' numbers are no names, which only a lost symmetry shows.
+    if matrix and np.any(matrix.values != matrix.values.T) and np.all(values == values.T):
+        return matrix if values.diagonal().any() else named(values, top, None, is_sure)
+    return matrix
 
 
 def _as_edge_table(source: Any, request: Request) -> Any:
@@ -82,7 +110,8 @@ def _as_edge_table(source: Any, request: Request) -> Any:
         if request.source is None and customary_ends(map(str, source)) is None:
             raise InputError(
                 f"{called(source)} cannot be read as a graph. Give a list of pairs of nodes, "
-                "or columns named source and target."
+                "columns named source and target, or --layout neighbours for a dict from each node "
+                "to its neighbours."
             )
         return source
     return _with_plain_ends(source) if is_rows(source) else source
@@ -96,40 +125,25 @@ def _with_plain_ends(edges: Any) -> Any:
     ]
 
 
-def _is_square_array(array: Any) -> bool:
-    """Two edges, or three with weights, are square too."""
-    size = len(array)
-    if array.shape[1] != size or array.dtype.kind not in "biuf":
-        return False
-    return size > 3 or array.dtype == bool or (size == 3 and is_adjacency(array))
-
-
-def _is_square_frame(frame: Any) -> bool:
-    """An adjacency matrix whose nodes are named only by its columns."""
-    if not len(frame) == frame.shape[1] > 3 or not frame.columns.is_unique:
-        return False
-    matrix = frame.to_numpy()
-    return matrix.dtype.kind in "biuf" and is_adjacency(matrix)
-
-
-def _of_networkx(graph: Any, notes: list[str]) -> Structure:
+def _of_networkx(graph: Any, request: Request, notes: list[str]) -> Structure:
     position = {node: index for index, node in enumerate(graph)}
     edges = [(position[u], position[v]) for u, v in graph.edges()]
-    if any(weight != 1 for *_, weight in graph.edges(data="weight", default=1)):
-        notes.append(WEIGHT_NOTE)
     records = [record for _, record in graph.nodes(data=True)]
     keys = dict.fromkeys(key for record in records for key in record)
     attributes = {key: [record.get(key) for record in records] for key in keys}
-    return _structure(graph, list(position), edges, attributes)
+    structure = _structure(graph, list(position), edges, attributes)
+    weights = [weight for *_, weight in graph.edges(data=request.tie_attribute or "weight")]
+    settle_weights(structure, weights, request, notes)
+    return structure
 
 
-def _of_igraph(graph: Any, notes: list[str]) -> Structure:
-    if graph.is_weighted() and any(weight != 1 for weight in graph.es["weight"]):
-        notes.append(WEIGHT_NOTE)
+def _of_igraph(graph: Any, request: Request, notes: list[str]) -> Structure:
     attributes = {key: graph.vs[key] for key in graph.vs.attributes()}
     names = attributes.get("name") or list(range(graph.vcount()))
     structure = _structure(graph, names, graph.get_edgelist(), attributes)
     structure.aliases = numbered_nodes(graph.vcount())
+    key = request.tie_attribute or "weight"
+    settle_weights(structure, graph.es[key] if key in graph.es.attributes() else [], request, notes)
     return structure
 
 

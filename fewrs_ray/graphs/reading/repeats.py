@@ -5,7 +5,7 @@ import numpy as np
 from fewrs_ray.core.arrays import Int32s
 from fewrs_ray.core.errors import InputError, counted
 from fewrs_ray.graphs.data import edge_keys
-from fewrs_ray.graphs.reading.structure import Structure
+from fewrs_ray.graphs.reading.structure import Structure, is_mirrored
 
 
 def settle_direction(graph: Structure, directed: bool, notes: list[str]) -> None:
@@ -59,7 +59,7 @@ def settle_repeats(graph: Structure, directed: bool, merge: bool, notes: list[st
         notes.append(f"Merged {repeats}: two nodes are joined once at most{each_way}.")
     elif directed:
         notes.append(f"Kept {repeats}. Give --merge-repeats to merge them.")
-    elif 2 * n_repeats >= len(edges) - n_loops > 0 and _is_mirrored(edges):
+    elif 2 * n_repeats >= len(edges) - n_loops > 0 and is_mirrored(edges):
         notes.append(
             f"Every edge is given in both directions, so each counts twice ({repeats}). "
             "Give --merge-repeats to count each once."
@@ -85,10 +85,3 @@ def _count_repeats(edges: Int32s, directed: bool) -> int:
 def _merge(graph: Structure, directed: bool) -> None:
     first = np.unique(edge_keys(graph.edges, directed=directed), return_index=True)[1]
     graph.take_edges(np.sort(first))
-
-
-def _is_mirrored(edges: Int32s) -> bool:
-    forward, backward = edge_keys(edges, directed=True), edge_keys(edges[:, ::-1], directed=True)
-    forward.sort()
-    backward.sort()
-    return np.array_equal(forward, backward)

@@ -7,7 +7,8 @@ import numpy as np
 import pyarrow as pa
 
 from fewrs_ray.core.arrays import AnyArray, Flags, Int32s
-from fewrs_ray.core.errors import InputError, quoted
+from fewrs_ray.core.errors import InputError, counted, quoted
+from fewrs_ray.graphs.data import edge_keys
 from fewrs_ray.parsing import cells
 from fewrs_ray.parsing.sheets import Sheet
 
@@ -55,6 +56,24 @@ def renumber(edges: Int32s, numbers: Int32s) -> None:
 
 def numbered_nodes(count: int, first: int = 0) -> pa.Array:
     return cells.to_arrow(np.arange(first, first + count)).cast(cells.TEXT)
+
+
+def declared_nodes(place: str, count: int, n_entries: int) -> pa.Array:
+    """Numbered from 1. A file of three lines must not ask for billions."""
+    if count > 10**6 + 100 * n_entries:
+        raise InputError(
+            f"{place}: {counted(count, 'node')} are too many for {n_entries:,} entries. "
+            "Give the edges as a list."
+        )
+    return numbered_nodes(count, first=1)
+
+
+def is_mirrored(edges: Int32s) -> bool:
+    """Whether every arc is given as often as its reverse."""
+    forward, backward = edge_keys(edges, directed=True), edge_keys(edges[:, ::-1], directed=True)
+    forward.sort()
+    backward.sort()
+    return np.array_equal(forward, backward)
 
 
 def pairs(sources: AnyArray, targets: AnyArray) -> Int32s:
