@@ -143,7 +143,7 @@ def _panels(null: list[float], values: list[float], width: float) -> list[Panel]
 
     aside = _FAR_PANEL_SHARE + _GAP_SHARE
     start, end = aside * bool(below), 1 - aside * bool(above)
-    panels = [Panel(low, high, start, end, _round_ticks(low, high, round(6 * (end - start))))]
+    panels = [Panel(low, high, start, end, round_ticks(low, high, round(6 * (end - start))))]
     if below:
         panels.insert(0, _far_panel(below, low, 0))
     if above:
@@ -165,7 +165,7 @@ def _far_panel(values: list[float], border: float, start: float) -> Panel:
     return Panel(low - before, high + after, start, start + _FAR_PANEL_SHARE, ticks)
 
 
-def _round_ticks(low: float, high: float, most: int) -> dict[float, str]:
+def round_ticks(low: float, high: float, most: int) -> dict[float, str]:
     """Multiples of 1, 2 or 5 times a power of ten; fewer if their labels are long."""
     unit = 10.0 ** math.floor(math.log10((high - low) / max(3, most)))
     digits = math.ceil(math.log10(max(abs(low), abs(high)) / unit))

@@ -10,6 +10,7 @@ from fewrs_ray.core.spelling import Spelling, for_python
 from fewrs_ray.report import conclusions, methods, wording
 from fewrs_ray.report.chart import Chart
 from fewrs_ray.report.formats import inert
+from fewrs_ray.report.pictures import pictures_of
 from fewrs_ray.report.reading import Reading
 from fewrs_ray.report.repeat import Source, repeating_command
 from fewrs_ray.report.table import tabulate
@@ -42,6 +43,7 @@ def _render(
         warnings=[inert(spell(warning)) for warning in reading.result["warnings"]],
         introduction=wording.introduction(reading),
         chart=Chart(reading),
+        pictures=pictures_of(reading),
         evidence=list(wording.evidence(reading)),
         setting=[*wording.setting(reading), *wording.procedure(reading)],
         table=None if reading.single else tabulate(reading, most_rows),

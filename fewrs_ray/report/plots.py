@@ -8,17 +8,19 @@ from typing import Any
 from matplotlib import font_manager, rcParams
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
-from matplotlib.figure import Figure
+from matplotlib.figure import Figure, SubFigure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 
 from fewrs_ray.report import formats, wording
 from fewrs_ray.report.chart import Chart, Panel
+from fewrs_ray.report.pictures import pictures_of
+from fewrs_ray.report.pictures.figure import PALETTE, draw, inches_high
 from fewrs_ray.report.reading import Reading
 
-_INK, _MUTED, _RULE = "#1c2430", "#5a6675", "#dce1e7"
-_NULL, _ACCENT, _ACCENT_WASH = "#a3b3c6", "#0b7268", "#e9f5f2"
+_INK, _MUTED, _RULE = PALETTE["ink"], PALETTE["muted"], PALETTE["rule"]
+_NULL, _ACCENT, _ACCENT_WASH = PALETTE["null"], PALETTE["accent"], PALETTE["accent-wash"]
 _THRESHOLD: dict[str, Any] = {"color": _INK, "linewidth": 1.2, "linestyle": (0, (4, 3))}
 _PLAIN: dict[str, Any] = {"parse_math": False, "usetex": False}
 _NAME_COLUMNS = 38
@@ -39,8 +41,15 @@ def plot_result(result: Mapping[str, Any]) -> Figure:
     names = [] if chart.single else [_row_label(mark.name) for mark in chart.marks]
     row_inches = 0.34 if any("\n" in name for name in names) else 0.24
     heights = [1.4, row_inches * len(names)] if names else [2.3]
-    figure = ResultFigure(figsize=(8, sum(heights) + 1.3), layout="constrained", facecolor="white")
-    grid = figure.subplots(
+    pictures = pictures_of(reading)
+    inches = [sum(heights) + 1.3, *map(inches_high, pictures)]
+    figure = ResultFigure(figsize=(8, sum(inches)), layout="constrained", facecolor="white")
+    top: Figure | SubFigure = figure
+    if pictures:
+        top, *parts = figure.subfigures(len(inches), squeeze=False, height_ratios=inches).flat
+        for part, picture in zip(parts, pictures, strict=True):
+            draw(part, picture, _drawable)
+    grid = top.subplots(
         len(heights),
         len(chart.panels),
         sharex="col",
@@ -59,7 +68,7 @@ def plot_result(result: Mapping[str, Any]) -> Figure:
             _draw_rows(column[-1], chart, panel, names)
         _draw_scale(column[-1], panel)
     grid[0, 0].set_ylabel("resamples", color=_MUTED)
-    _add_words(figure, chart, wording.headline(reading))
+    _add_words(top, chart, wording.headline(reading))
     return figure
 
 
@@ -114,7 +123,7 @@ def _draw_scale(axes: Axes, panel: Panel) -> None:
             axes.plot(side, 0, transform=axes.transAxes, clip_on=False, **slash)
 
 
-def _add_words(figure: Figure, chart: Chart, headline: str) -> None:
+def _add_words(figure: Figure | SubFigure, chart: Chart, headline: str) -> None:
     keys: list[Artist] = [Patch(color=_NULL, label=chart.null_label)]
     if chart.threshold_label:
         keys.append(Line2D([], [], label=chart.threshold_label, **_THRESHOLD))

@@ -73,7 +73,7 @@ class _Checked(Evaluator):
 
     def observe(self, data: "Graph", tick: Tick) -> Observed:
         # Any step but a count's follows from degrees, which this null may not keep.
-        steps = np.where(np.equal(self.measure.steps, 1), 1, np.nan)
+        steps = np.where(np.equal(self.measure.steps, 1), 1.0, 0.0)
         return replace(self.measure, steps=steps).observe(data, tick)
 
     def evaluate(self, data: "Graph", tick: Tick) -> Floats:

@@ -86,7 +86,7 @@ class RichClub(GraphStatistic):
     )
     needs_of_null = (traits.SIMPLE_RESAMPLES, traits.DEGREES_KEPT)
     fixed_by = (traits.EDGES,)
-    picture = "curve"
+    picture = "degree curve"
     wording = Wording(
         noun="club",
         value="density",

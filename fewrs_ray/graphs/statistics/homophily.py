@@ -72,7 +72,7 @@ class Homophily(GraphStatistic):
                     np.sum(colours.neighbours_alike(resample, tick) / degrees) / n_linked
                 ),
                 [self.name],
-                np.nan,
+                0,
                 *cost,
                 notes=notes,
             )

@@ -52,9 +52,9 @@ class Triads(GraphStatistic):
     wording = Wording(
         noun="triad",
         value="count",
-        verbs=("occurs", "occur"),
-        claim="{clearly}{direction} often than the null model gives",
-        directions=("more", "less"),
+        verbs=("has", "have"),
+        claim="{clearly}{direction} occurrences than the null model gives",
+        directions=("more", "fewer"),
         caveat="The counts are tied to each other: each triangle takes the place of three open "
         "triads, so one common triangle can make several open triads rare.",
     )
