@@ -79,13 +79,13 @@ REFERENCES = [
 @lru_cache(maxsize=1)
 def load(name: str) -> Any:
     if name in _GRAPHS:
-        edges, labels = (_path("graphs", file) for file in _GRAPHS[name])
+        edges, labels = (path_of("graphs", file) for file in _GRAPHS[name])
         return fr.read_graph(edges, labels=labels)
-    return fr.read_transactions(_path("transactions", _BASKETS[name][0]))
+    return fr.read_transactions(path_of("transactions", _BASKETS[name][0]))
 
 
 def mushroom_table() -> fr.Table:
-    return fr.read_table(_path("tables", "agaricus-lepiota.data"), target="1", positive="p")
+    return fr.read_table(path_of("tables", "agaricus-lepiota.data"), target="1", positive="p")
 
 
 def paper_test(name: str, null: str, **statistic: Any) -> dict[str, Any]:
@@ -96,7 +96,7 @@ def paper_test(name: str, null: str, **statistic: Any) -> dict[str, Any]:
     return {"null": NULLS[null], "statistic": counts}
 
 
-def _path(kind: str, file: str) -> Path:
+def path_of(kind: str, file: str) -> Path:
     folder = os.environ.get("FEWRS_DATA")
     if not folder:
         raise Skipped("it needs the public data sets. Set FEWRS_DATA to their folder.")
