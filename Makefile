@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo install quick test check pin
+.PHONY: demo install quick test check docs pin
 
 ## Start the service on embedded Ray, submit an example over HTTP, print the verdict, and stop.
 demo: $(VENV)/.installed
@@ -18,12 +18,17 @@ test: $(VENV)/.installed-for-tests
 	$(BIN)/pytest -n 2 --dist loadfile
 
 ## What CI runs besides the tests.
-check: $(VENV)/.installed-for-tests
+check: docs
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 	nice $(BIN)/python -m validation --quick
+
+## The manual as a searchable site in site/. A broken link fails it.
+docs: $(VENV)/.installed-for-tests
+	$(BIN)/python docs/write_options.py
+	$(BIN)/sphinx-build --quiet --fail-on-warning --keep-going docs site
 
 ## Keep what this commit writes, answers and offers, for later releases to be tested against.
 pin: $(VENV)/.installed-for-tests
@@ -38,4 +43,5 @@ $(VENV)/.installed: pyproject.toml | $(BIN)/pip
 
 $(VENV)/.installed-for-tests: pyproject.toml | $(BIN)/pip
 	$(BIN)/pip install --quiet --editable '.[test]'
+	$(BIN)/pip install --quiet pyfim || echo 'pyfim needs a C compiler, so its comparison will skip.'
 	touch $@ $(VENV)/.installed

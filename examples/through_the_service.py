@@ -28,6 +28,7 @@ with (
             club = client.upload(
                 here / "karate.csv", kind="graph", labels=here / "karate-clubs.csv"
             )
-            print(client.run(club, null=fr.ConfigurationModel(), statistic=fr.Homophily(), seed=0))
+            rewired = fr.ConfigurationModel(simple=True)  # The club has no loop or repeated tie.
+            print(client.run(club, null=rewired, statistic=fr.Homophily(), seed=0))
     finally:
         server.terminate()

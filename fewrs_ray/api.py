@@ -64,7 +64,25 @@ def run(
     out
         A folder to store the run in. A run already there is resumed or extended.
     progress
-        Called with `done`, `total` and `phase` whenever they change.
+        Called with a record of `done`, `total` and `phase` whenever they change.
+
+    Returns
+    -------
+    Result
+        The verdict, with every analysis and the resamples' maxima.
+
+    Raises
+    ------
+    InputError
+        If the data, an option or one of your functions is at fault.
+    FewrsError
+        If the run could not be completed, as on a full disk.
+
+    Examples
+    --------
+    >>> club = fr.read_graph("examples/karate.csv", labels="examples/karate-clubs.csv")
+    >>> fr.run(club, statistic=fr.Modularity(), seed=0).significant
+    ['modularity']
     """
     for name in options.keys() - options_of(_RunArguments).keys():
         raise TypeError(f"run() got an unexpected keyword argument {name!r}")
@@ -72,7 +90,29 @@ def run(
 
 
 def dry_run(data: Any, *, null: Any = None, statistic: Any, **options: Any) -> DryRun:
-    """What `run` would need with these arguments: resamples, memory, chains a node and time."""
+    """Say what `run` would need, from a short trial, without testing anything.
+
+    Parameters
+    ----------
+    data, null, statistic, **options
+        As for `run`, but for `out` and `progress`.
+
+    Returns
+    -------
+    dict
+        Among its keys are `n_resamples`, `bytes_per_chain` and `expected_seconds`.
+
+    Raises
+    ------
+    InputError
+        If `run` would refuse these arguments.
+
+    Examples
+    --------
+    >>> club = fr.read_graph("examples/karate.csv")
+    >>> fr.dry_run(club, statistic="clustering")["n_resamples"]
+    1000
+    """
     spec, placement = _job(data, statistic, options | {"null": null})
     return estimate_needs(prepare(data, spec), placement)
 
@@ -87,6 +127,30 @@ def decide(folder: str | PathLike[str], **changes: Any) -> Result:
 
     A new `alpha` or `method` uses every stored resample. Choosing options after seeing a verdict
     voids the guarantee.
+
+    Parameters
+    ----------
+    folder
+        The `out` folder of a run.
+    **changes
+        Options that do not shape the resamples. Those left out keep their stored values.
+
+    Returns
+    -------
+    Result
+        The new verdict. The folder is not changed.
+
+    Raises
+    ------
+    InputError
+        If the folder holds no run, or too few resamples, or a change would need new ones.
+
+    Examples
+    --------
+    >>> club = fr.read_graph("examples/karate.csv", labels="examples/karate-clubs.csv")
+    >>> _ = fr.run(club, null="cm", statistic="homophily", out="karate")
+    >>> fr.decide("karate", method="wy").rank
+    3
     """
     from fewrs_ray.store.folder import read_run
 
@@ -103,7 +167,32 @@ def resamples(
     start: str = "hub",
     chain: str = "auto",
 ) -> Iterator[Any]:
-    """The resamples that `run` would draw with this seed, one at a time."""
+    """Draw the resamples that `run` would draw with this seed, one at a time.
+
+    Parameters
+    ----------
+    data, null, seed, sweeps, start, chain
+        As for `run`.
+    n_resamples
+        How many to draw.
+
+    Returns
+    -------
+    iterator
+        Data sets of the same kind as `data`.
+
+    Raises
+    ------
+    InputError
+        If the null does not fit the data, or an option is out of range.
+
+    Examples
+    --------
+    >>> club = fr.read_graph("examples/karate.csv")
+    >>> (rewired,) = fr.resamples(club, null="cm", n_resamples=1)
+    >>> bool((rewired.degrees == club.degrees).all())
+    True
+    """
     count = require_whole("The number of resamples", n_resamples, 1)
     options = Options(seed=seed, sweeps=sweeps, start=start, chain=chain)
     resampler = prepare_resampler(data, as_null(null, kind_of(data)), options)

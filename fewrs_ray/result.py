@@ -24,7 +24,18 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Result:
-    """Its fields are the keys of `to_dict()`, of `--json` and of the service's result."""
+    """The verdict of a test. Printing it gives the report, and a notebook adds the picture.
+
+    Its fields are the keys of `to_dict()`, of `--json` and of the service's result. The manual's
+    page "Reading a result" describes each of them.
+
+    Examples
+    --------
+    >>> club = fr.read_graph("examples/karate.csv", labels="examples/karate-clubs.csv")
+    >>> result = fr.run(club, statistic="modularity", seed=0)
+    >>> result.significant, round(result.analyses[0]["observed"], 6)
+    (['modularity'], 0.358235)
+    """
 
     method: str
     alpha: float
@@ -51,11 +62,13 @@ class Result:
 
     @classmethod
     def from_dict(cls, content: Mapping[str, Any]) -> Self:
+        """The result that `to_dict`, `--json` or the service gave, in this or another release."""
         files.check_stamp(dict(content), "result", "This")
         maxima = np.array(content["null_maxima"], np.float64)
         return from_stored(cls, {**content, "null_maxima": maxima})
 
     def to_dict(self) -> Outcome:
+        """The whole result as plain data, ready for `json.dumps`."""
         return copy.deepcopy(self._content())
 
     def to_arrow(self) -> "pa.Table":
@@ -65,6 +78,7 @@ class Result:
         return analyses_table(self._content())
 
     def to_pandas(self) -> "pd.DataFrame":
+        """One row for each analysis. It needs pandas."""
         return self.to_arrow().to_pandas()
 
     def to_csv(self, path: "str | PathLike[str]") -> None:

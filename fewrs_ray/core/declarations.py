@@ -2,6 +2,7 @@
 
 import dataclasses
 import inspect
+import re
 from collections.abc import Callable, Collection, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
@@ -25,7 +26,8 @@ REQUIRED: Any = inspect.Parameter.empty
 _Owner = TypeVar("_Owner", bound=Callable[..., Any])
 _P = ParamSpec("_P")
 _R = TypeVar("_R")
-_PARAMETERS = "\n\nParameters\n----------\n"
+_PARAMETERS = "Parameters\n----------"
+_SECTION = re.compile(r"\n\n(?=\w+\n-+\n)")
 
 
 @dataclass(frozen=True)
@@ -115,12 +117,14 @@ def takes(arguments: Callable[_P, object]) -> Callable[[Callable[..., _R]], Call
 
 def documented(owner: _Owner, declarer: Callable[..., Any] | None = None) -> _Owner:
     """Ends the docstring's list of parameters with the declared options, for `help`."""
-    text = inspect.getdoc(owner) or ""
-    opening, heading, rest = text.partition(_PARAMETERS)
-    own, gap, closing = rest.partition("\n\n")
-    lines = [f"{name}\n    {o.help}" for name, o in options_of(declarer or owner).items() if o.help]
-    listing = "\n".join(filter(None, [own, *lines]))
-    owner.__doc__ = f"{opening}{heading or _PARAMETERS}{listing}{gap}{closing}"
+    opening, *sections = _SECTION.split(inspect.getdoc(owner) or "")
+    if not sections or not sections[0].startswith(_PARAMETERS):
+        sections.insert(0, _PARAMETERS)
+    for name, option in options_of(declarer or owner).items():
+        if option.help:
+            choices = f" One of {', '.join(option.choices)}." if option.choices else ""
+            sections[0] += f"\n{name}\n    {option.help}{choices}"
+    owner.__doc__ = "\n\n".join([opening, *sections])
     return owner
 
 

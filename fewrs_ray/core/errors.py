@@ -10,14 +10,27 @@ from fewrs_ray.core.spelling import for_python
 
 
 class FewrsError(Exception):
-    """A run could not be completed. The message says why and what to do."""
+    """A run could not be completed. The message says why and what to do.
+
+    Examples
+    --------
+    >>> issubclass(fr.InputError, fr.FewrsError)
+    True
+    """
 
     def __str__(self) -> str:
         return for_python(with_flags(self))
 
 
 class InputError(FewrsError, ValueError):
-    """The data, an option or a user's function is at fault."""
+    """The data, an option or a user's function is at fault.
+
+    Examples
+    --------
+    >>> fr.plan(0.05, n_resamples=20)
+    Traceback (most recent call last):
+    fewrs_ray.core.errors.InputError: 20 resamples are too few: ... needs at least 59...
+    """
 
 
 class Cancelled(FewrsError):

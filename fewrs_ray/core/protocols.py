@@ -14,7 +14,10 @@ from typing import Any, ClassVar, Self
 import numpy as np
 
 from fewrs_ray.core.arrays import Floats
-from fewrs_ray.core.declarations import Need, Wording, options_of
+from fewrs_ray.core.declarations import Need as Need
+from fewrs_ray.core.declarations import Option as Option
+from fewrs_ray.core.declarations import Wording as Wording
+from fewrs_ray.core.declarations import options_of
 from fewrs_ray.core.errors import InputError
 
 Tick = Callable[[], None]

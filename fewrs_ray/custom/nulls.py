@@ -43,6 +43,28 @@ class MarkovChain(NullModel):
     """A null model from a reversible `step(data, rng)` that returns the next data set.
 
     Each resample is `steps` steps from the hub. A step may change its input and return it.
+
+    Parameters
+    ----------
+    step
+        Makes one small random change. A refused change must return the data as it is.
+    steps
+        How many steps make one resample.
+
+    Raises
+    ------
+    InputError
+        If `step` is no function, or `steps` is not a whole number from 1 up.
+
+    Examples
+    --------
+    >>> def exchange_two(data, rng):
+    ...     a, b = rng.integers(len(data), size=2)
+    ...     data[a], data[b] = data[b], data[a]
+    ...     return data
+    >>> chain, values = fr.MarkovChain(exchange_two, steps=200), list(range(30))
+    >>> fr.run(values, null=chain, statistic=lambda data: sum(data[-10:]), seed=0).significant
+    ['statistic']
     """
 
     name: ClassVar[str] = CUSTOM

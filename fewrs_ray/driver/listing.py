@@ -53,9 +53,8 @@ def analyses(
 def findings(picked: list[Analysis], listed: list[Analysis]) -> list[Analysis]:
     """Those that a search picked as distinct, or else the best. Any subset keeps the guarantee."""
     best = sorted((one for one in listed if one["significant"]), key=lambda one: -one["score"])
-    return [one for one in picked if one["significant"]] or [
-        one.copy() for one in best[:_MOST_FINDINGS]
-    ]
+    by_direction = sorted(best[:_MOST_FINDINGS], key=lambda one: one.get("direction") == "lower")
+    return [one for one in picked if one["significant"]] or [one.copy() for one in by_direction]
 
 
 def moments(rows: Sequence[Floats], columns: Ints) -> tuple[Floats, Floats]:

@@ -150,7 +150,28 @@ def plan(
     n_resamples: int | None = None,
     power_factor: float | None = None,
 ) -> Plan:
-    """Work out the resamples and the rank that a method needs at level `alpha`."""
+    """Work out the resamples and the rank that a method needs at level `alpha`.
+
+    Parameters
+    ----------
+    alpha, method, n_resamples, power_factor
+        As for `run`, but `n_resamples` cannot be "auto", which depends on the data.
+
+    Returns
+    -------
+    Plan
+        It has `n_resamples`, `rank` and `error_rate`, and its `guarantee()` is a sentence.
+
+    Raises
+    ------
+    InputError
+        If the resamples are too few for this alpha, or the options do not go together.
+
+    Examples
+    --------
+    >>> fr.plan(0.05).n_resamples, fr.plan(0.05, n_resamples=1000).rank
+    (59, 39)
+    """
     alpha = require_number("alpha", alpha, 0, 1)
     require_choice("method", method, METHODS)
     if power_factor is not None:

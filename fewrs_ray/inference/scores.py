@@ -86,7 +86,7 @@ NORMALISATIONS = {
         "pool",
         lambda side, seen: _PooledScale(side, pool=Pool(*seen)),
         "standard deviations",
-        ", with counts on a square-root scale",
+        detail="",
     ),
     "standard": Normalisation("holdout", _by_holdout(np.std), "standard deviations"),
     "range": Normalisation("holdout", _by_holdout(np.ptp), "ranges of the holdout"),

@@ -163,7 +163,8 @@ def score_definition(reading: Reading) -> str:
     if reading.words.scaling:
         return f"{score_meaning(reading)}, {reading.words.scaling}"
     if NORMALISATIONS[reading.result["normalisation"]].learns_from == "pool":
-        return f"{score_meaning(reading)}, each data set being held against all the others"
+        source = "as estimated from the other data sets, with counts on a square-root scale"
+        return f"{score_meaning(reading)}, {source}"
     holdout = reading.result["holdout"]
     source = f", as estimated from {holdout:,} further resamples" if holdout else ""
     return score_meaning(reading) + source

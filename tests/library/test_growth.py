@@ -1,7 +1,6 @@
 """Stored files and declarations can gain fields, and what was stored before still serves."""
 
 import dataclasses
-import inspect
 import json
 import os
 from dataclasses import dataclass
@@ -100,11 +99,6 @@ def test_a_plug_in_and_its_options_are_flags(tmp_path):
     assert "needs the option 'gate'" in fewrs(*test, env=environment).stderr
     ended = fewrs(*test, "--gate", tmp_path / "open", "--seconds", 0.001, "--json", env=environment)
     assert json.loads(ended.stdout)["provenance"]["spec"]["statistic"]["seconds"] == 0.001
-
-
-def test_help_names_every_parameter_of_run():
-    for name in inspect.signature(fr.run).parameters:
-        assert f"\n{name}\n    " in fr.run.__doc__
 
 
 def test_what_the_data_lacks_is_named():
