@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, ClassVar, Self
 import numpy as np
 import pyarrow as pa
 
-from fewrs_ray.core.arrays import AnyArray, Flags, Int32s, Ints, frozen, tally
+from fewrs_ray.core.arrays import AnyArray, Flags, Floats, Int32s, Ints, frozen, tally
 from fewrs_ray.core.columns import require_codes, strings, write_csv
 from fewrs_ray.core.errors import listed
 from fewrs_ray.core.protocols import Dataset
@@ -52,6 +52,13 @@ class Graph(Dataset):
     def degrees(self) -> Ints:
         """Arcs in and out count alike, and a loop adds two."""
         return frozen(tally(self.edges.ravel(), len(self.colours)), np.int64)
+
+    @cached_property
+    def end_degrees(self) -> tuple[Ints, ...]:
+        """The out-degrees and the in-degrees if directed, and otherwise the degrees alone."""
+        if not self.directed:
+            return (self.degrees,)
+        return tuple(frozen(tally(side, len(self.colours)), np.int64) for side in self.edges.T)
 
     @cached_property
     def loops_and_repeats(self) -> tuple[int, int]:
@@ -155,3 +162,10 @@ def edge_keys(edges: Int32s, *, directed: bool = False) -> Ints:
     keys <<= 32
     keys |= v if directed else np.maximum(u, v)
     return keys
+
+
+def chance_of_same_node(degrees: Ints, colours: Int32s) -> Floats:
+    """For each colour, that two of its ends drawn at random lie on one node."""
+    totals = np.maximum(np.bincount(colours, degrees), 1)
+    chances: Floats = np.bincount(colours, np.square(degrees, dtype=float)) / totals**2
+    return chances

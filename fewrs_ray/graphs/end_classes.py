@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fewrs_ray.core.arrays import Floats, Int32s, Ints, frozen, offsets_of, tally
+from fewrs_ray.core.arrays import Floats, Ints, frozen, offsets_of
 from fewrs_ray.graphs import swap_kernels as kernels
-from fewrs_ray.graphs.data import Graph, edge_keys
+from fewrs_ray.graphs.data import Graph, chance_of_same_node, edge_keys
 
 _EITHER_END, _TAIL, _HEAD = range(3)
 
@@ -64,21 +64,12 @@ def _in_blocks(graph: Graph, within_colour: bool) -> tuple[Graph, _Blocks]:
         first = second = np.zeros(1, np.int64)
     if graph.directed:
         roles, either_way_round = (_TAIL, _HEAD), np.ones_like(sizes)
-        degrees = [tally(side, len(colours)) for side in graph.edges.T]
     else:
         roles, either_way_round = (_EITHER_END, _EITHER_END), 1 + (first == second)
-        degrees = [graph.degrees]
-    same_node = [_chance_of_same_node(each, colours) for each in degrees]
+    same_node = [chance_of_same_node(each, colours) for each in graph.end_degrees]
     repeats = sizes * either_way_round * same_node[0][first] * same_node[-1][second]
     first_class, second_class = (role * len(graph.colour_names) for role in roles)
     return ordered, _Blocks(first_class + first, second_class + second, sizes, repeats)
-
-
-def _chance_of_same_node(degrees: Ints, colours: Int32s) -> Floats:
-    """For each colour, that two of its ends drawn at random lie on one node."""
-    totals = np.maximum(np.bincount(colours, degrees), 1)
-    chances: Floats = np.bincount(colours, np.square(degrees, dtype=float)) / totals**2
-    return chances
 
 
 def _order_by_colour_pair(graph: Graph) -> tuple[Graph, Ints, Ints, Ints]:

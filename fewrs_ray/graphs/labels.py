@@ -4,12 +4,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from fewrs_ray.core.arrays import AnyArray, Int32s
 from fewrs_ray.core.errors import counted
 from fewrs_ray.core.protocols import ExactSampler
+from fewrs_ray.core.strata import SHUFFLING_BYTES, count_movable, shuffle_within
 from fewrs_ray.graphs.data import Graph
 
-_BYTES_A_NODE, _WITHIN_STRATA_BYTES_A_NODE = 4, 32
 _NANOSECONDS_A_NODE, _WITHIN_STRATA_NANOSECONDS_A_NODE = 15, 40
 _NANOSECONDS_A_DRAW = 20_000
 
@@ -19,8 +18,8 @@ class ColourShuffler(ExactSampler):
         self.graph, n_nodes = graph, len(graph.colours)
         self.notes = tuple(_cautions(graph))
         plain = graph.strata is None
-        self.task_bytes = n_nodes * (_BYTES_A_NODE if plain else _WITHIN_STRATA_BYTES_A_NODE)
-        self.scratch_bytes = self.task_bytes - graph.colours.nbytes
+        self.scratch_bytes = 0 if plain else SHUFFLING_BYTES * n_nodes
+        self.task_bytes = self.scratch_bytes + graph.colours.nbytes
         each = _NANOSECONDS_A_NODE if plain else _WITHIN_STRATA_NANOSECONDS_A_NODE
         self.nanoseconds = _NANOSECONDS_A_DRAW + each * n_nodes
 
@@ -33,22 +32,10 @@ class ColourShuffler(ExactSampler):
         return self.graph.with_colours(colours)
 
 
-def shuffle_within(values: Int32s, groups: AnyArray, rng: np.random.Generator) -> None:
-    """Put the values of each group in a uniformly random order, among that group's places."""
-    # NumPy sorts keys of 16 bits or fewer by radix.
-    groups = groups.astype(np.min_scalar_type(groups.max()))
-    drawn = rng.permutation(len(values))
-    drawn = drawn[np.argsort(groups[drawn], kind="stable")]
-    values[np.argsort(groups, kind="stable")] = values[drawn]
-
-
 def _cautions(graph: Graph) -> Iterator[str]:
     if graph.strata is None:
         return
-    one_of_its_colours = np.zeros(graph.strata.max() + 1, np.int32)
-    one_of_its_colours[graph.strata] = graph.colours
-    mixed = graph.strata[graph.colours != one_of_its_colours[graph.strata]]
-    movable, n_nodes = int(np.isin(graph.strata, mixed).sum()), len(graph.colours)
+    movable, n_nodes = count_movable(graph.colours, graph.strata), len(graph.colours)
     remedy = "Give --within a column with larger groups, or leave it out."
     if not movable:
         yield (

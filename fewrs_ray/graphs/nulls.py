@@ -11,9 +11,11 @@ from fewrs_ray.graphs import traits
 if TYPE_CHECKING:
     from fewrs_ray.graphs.data import Graph
 
+_LEAST_EDGES_TO_RESHUFFLE = 100_000
+
 
 @dataclass(frozen=True, kw_only=True)
-class _SwapNull(NullModel):
+class _Rewiring(NullModel):
     kind: ClassVar[str] = "graph"
     needs: ClassVar[tuple[Need, ...]] = (traits.NO_STRATA,)
     within_colour: ClassVar[bool]
@@ -56,6 +58,20 @@ class _SwapNull(NullModel):
             data, within_colour=self.within_colour, simple=self.simple, keep_mutual=self.keep_mutual
         )
 
+    def chain_for(self, data: "Graph") -> str:
+        is_large = len(data.edges) >= _LEAST_EDGES_TO_RESHUFFLE
+        return "reshuffle" if is_large and not self.simple else "swap"
+
+    def prepare_chain(self, data: "Graph", chain: str) -> ChainSampler:
+        from fewrs_ray.graphs.reshuffle import ReshuffleSampler
+
+        if self.simple:
+            raise InputError(
+                "Reshuffling makes loops and repeated edges, which a null over simple graphs "
+                "cannot hold. Give --chain swap, or leave --chain out."
+            )
+        return ReshuffleSampler(data, within_colour=self.within_colour)
+
     def _check(self, graph: "Graph") -> None:
         if self.keep_mutual and not graph.directed:
             raise InputError(
@@ -73,7 +89,7 @@ class _SwapNull(NullModel):
 
 
 @dataclass(frozen=True, kw_only=True)
-class ConfigurationModel(_SwapNull):
+class ConfigurationModel(_Rewiring):
     """Uniform over the multigraphs, or the simple graphs, that have the same degrees."""
 
     name: ClassVar[str] = "cm"
@@ -82,7 +98,7 @@ class ConfigurationModel(_SwapNull):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Polaris(_SwapNull):
+class Polaris(_Rewiring):
     """Keeps the degrees, and the number of edges between each pair of colours."""
 
     name: ClassVar[str] = "polaris"

@@ -1,6 +1,7 @@
 """Whole tests of graphs, with default settings, whose answers are known."""
 
 import csv
+from itertools import product
 
 import numpy as np
 import pytest
@@ -23,10 +24,16 @@ def public_case(folder, name, null):
 
 
 @pytest.mark.parametrize("null", NULLS)
-@pytest.mark.parametrize("name", ["citeseer", "brexit", "phy_citations", "com-dblp"])
-def test_public_graphs_give_their_known_values(public_data, name, null):
+@pytest.mark.parametrize(
+    ("name", "chain"),
+    [
+        *product(["citeseer", "brexit", "phy_citations"], ["swap", "reshuffle"]),
+        ("com-dblp", "auto"),
+    ],
+)
+def test_public_graphs_give_their_known_values(public_data, name, chain, null):
     graph, row = public_case(public_data, name, null)
-    result = run(graph, NULLS[null]())
+    result = run(graph, NULLS[null](), chain=chain)
     (analysis,) = result.analyses
     assert analysis["observed"] == pytest.approx(float(row["observed"]), abs=1e-6)
     assert abs(analysis["null_mean"] - float(row["null_mean"])) <= float(row["tolerance"])
@@ -40,6 +47,7 @@ def test_the_slowest_public_chain_has_mixed_halfway_even_with_no_hub(public_data
     mean = run(graph, fr.Polaris(), sweeps=half, start="observed").analyses[0]["null_mean"]
     assert abs(mean - float(row["null_mean"])) <= float(row["tolerance"])
     assert run(graph, fr.Polaris(), sweeps=4, start="observed").mixing["drifting"] is True
+    assert run(graph, fr.Polaris(), chain="reshuffle", sweeps=2).mixing["drifting"] is True
 
 
 @pytest.mark.parametrize("null", [fr.ConfigurationModel(), fr.Polaris()], ids=repr)
