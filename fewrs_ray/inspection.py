@@ -32,7 +32,12 @@ from fewrs_ray.transactions.data import Transactions
 from fewrs_ray.transactions.reading.files import takes_header
 from fewrs_ray.transactions.reading.headers import count_lines_above
 
-_TYPES = {pa.string(): "categories", pa.float64(): "numbers", pa.timestamp("s"): "dates"}
+_TYPES = {
+    pa.string(): "categories",
+    pa.float64(): "numbers",
+    pa.timestamp("s"): "dates",
+    pa.duration("us"): "durations",
+}
 
 
 def inspect_file(

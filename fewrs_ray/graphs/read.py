@@ -6,8 +6,6 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Annotated, Any
 
-import pyarrow as pa
-
 from fewrs_ray.core.declarations import Option, documented
 from fewrs_ray.core.errors import InputError, add_advice, quoted, require_flag
 from fewrs_ray.graphs.data import Graph
@@ -153,7 +151,7 @@ def read_graph(
         simplify_edges(graph, directed, notes)
     else:
         settle_repeats(graph, directed, merge_repeats, notes)
-    names = graph.nodes.cast(pa.string())
+    names = cells.as_short_text(graph.nodes, f"{graph.name}: the names hold", "Number the nodes.")
     return Graph(graph.edges, colours, names, colour_names, tuple(notes), directed, strata)
 
 

@@ -5,16 +5,20 @@ than reading most files. These functions work on the buffers instead.
 """
 
 import re
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
+from datetime import datetime, timedelta
+from typing import Any
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
 from fewrs_ray.core.arrays import AnyArray, Flags, Int32s, Ints, offsets_of
+from fewrs_ray.core.errors import InputError
 
 TEXT = pa.large_string()
 _MANY = 10_000
+_MOST_TEXT_BYTES = 2**31 - 2
 
 
 def texts(values: Iterable[str]) -> pa.Array:
@@ -128,6 +132,12 @@ def as_text(column: pa.Array) -> pa.Array:
     """Any column as text, with an empty cell for a null. A whole number has no point."""
     if pa.types.is_dictionary(column.type):
         column = as_text(column.dictionary).take(column.indices)
+    if getattr(column.type, "extension_name", "").startswith("pandas."):
+        return _spelled(column.type.to_pandas_dtype().__from_arrow__(column), column, str)
+    if pa.types.is_duration(column.type):
+        return _spelled(
+            column.cast(pa.duration("us"), safe=False).to_pylist(), column, duration_text
+        )
     if pa.types.is_floating(column.type):
         values = to_numpy(column)
         column = null_unless(column, ~np.isnan(values))
@@ -139,6 +149,26 @@ def as_text(column: pa.Array) -> pa.Array:
     except (pa.ArrowInvalid, pa.ArrowNotImplementedError):
         return texts("" if value is None else str(value) for value in column.to_pylist())
     return pc.coalesce(column, texts([""])[0]) if column.null_count else column
+
+
+def _spelled(values: Iterable[Any], column: pa.Array, spell: Callable[[Any], str]) -> pa.Array:
+    is_valid = to_flags(column.is_valid())
+    return texts(
+        spell(value) if valid else "" for value, valid in zip(values, is_valid, strict=True)
+    )
+
+
+def duration_text(span: timedelta) -> str:
+    """As pandas shows it: `3 days`, `0 days 01:30:00`, `-1 days +23:00:00`."""
+    clock = (datetime.min + span % timedelta(1)).time()
+    return f"{span.days} days" + (f" {'+' * (span.days < 0)}{clock}" if span % timedelta(1) else "")
+
+
+def as_short_text(column: pa.Array, what: str, remedy: str) -> pa.Array:
+    """With the 32-bit offsets in which a data set keeps its text."""
+    if (pc.sum(pc.binary_length(column)).as_py() or 0) > _MOST_TEXT_BYTES:
+        raise InputError(f"{what} more than the 2 GiB of text that fit. {remedy}")
+    return column.cast(pa.string())
 
 
 def whole_numbers(column: pa.Array) -> Int32s | None:

@@ -17,6 +17,7 @@ from fewrs_ray.parsing.files import InputFile, empty_file
 from fewrs_ray.parsing.rows import Rows, Splitter
 from fewrs_ray.parsing.separators import (
     given_separator,
+    has_single_quotes,
     is_ragged,
     separator_of_columns,
     separator_of_lists,
@@ -106,7 +107,8 @@ def _stream_text(
     if separator is None:
         separator = separator_of_lists(sample, notes) if lists else separator_of_columns(sample)
     comments = Comments(separator, sample, lists, notes)
-    rows = Splitter(separator).blocks(file.name, comments.strip(chain([(line, first)], blocks)))
+    splitter = Splitter(separator, singles=has_single_quotes(sample, separator))
+    rows = splitter.blocks(file.name, comments.strip(chain([(line, first)], blocks)))
     return RowStream(file.name, next(rows), rows, separator, decoder, comments.leading, lists)
 
 

@@ -1,21 +1,24 @@
-"""One worksheet of an Excel workbook, as rows of text."""
+"""One worksheet of an Excel or OpenDocument workbook, as rows of text."""
 
+import marshal
 import re
-import unicodedata
-import warnings
-from typing import IO, Any
+import subprocess
+import sys
+from io import BytesIO
+from pathlib import Path
+from typing import Any
+from xml.etree import ElementTree
 from zipfile import ZipFile
 
-from openpyxl import load_workbook
+import numpy as np
 
-from fewrs_ray.core.errors import InputError, listed, quoted, unknown
+from fewrs_ray.core.errors import InputError, in_bytes, listed, quoted, unknown
+from fewrs_ray.parsing import cells
 from fewrs_ray.parsing.files import CHUNK_BYTES, InputFile
-from fewrs_ray.parsing.limits import require_size
-from fewrs_ray.parsing.objects import text_of
+from fewrs_ray.parsing.limits import current_limits, require_size
 from fewrs_ray.parsing.rows import Rows
 from fewrs_ray.parsing.signatures import narrowed
 
-_MOST_ROWS = 1 << 20
 # XML is slow to parse and swells in memory, so each of its bytes counts several times.
 _XML_WEIGHT = 16
 _BYTES_A_CELL = 64
@@ -27,57 +30,66 @@ _LONGEST_FORMULA = 1 << 16
 
 
 def read_worksheet(file: InputFile, wanted: str | None, flag: str, notes: list[str]) -> Rows:
-    try:
-        stream = file.seekable()
-        _require_plain_xml(file.name, stream)
-        with warnings.catch_warnings(action="ignore"):
-            book = load_workbook(stream, read_only=True, data_only=True, keep_links=False)
-            return _rows_of_book(file, book, wanted, flag, notes)
-    except InputError:
-        raise
-    except Exception:  # openpyxl raises whatever a damaged part happens to cause
+    content = file.seekable().read()
+    with file.reading():
+        archive = ZipFile(BytesIO(content)) if content.startswith(b"PK") else None
+        if archive:
+            _require_plain_xml(file.name, archive)
+    found = _read_apart(file.name, content, wanted)
+    if "sheet" not in found:
+        if wanted is not None and wanted not in found["titles"]:
+            raise unknown(flag, wanted, found["titles"], file.name)
+        return Rows.of([], [])
+    title, values, lines = found["sheet"]
+    if wanted is None and len(found["titles"]) > 1:
+        notes.append(
+            f"Read the sheet {quoted(title)}, of {listed(found['titles'])}. "
+            f"Choose another with {flag}."
+        )
+    if archive and "xl/workbook.xml" in archive.namelist():
+        with file.reading():
+            _note_formulas(file, archive, title, notes)
+    require_size(file.name, _BYTES_A_CELL * len(values) + sum(map(len, values)))
+    return _rows(values, lines)
+
+
+def _require_plain_xml(name: str, archive: ZipFile) -> None:
+    require_size(name, _XML_WEIGHT * sum(member.file_size for member in archive.infolist()))
+    for member in archive.infolist():
+        with archive.open(member) as part:
+            start = narrowed(part.read(1 << 16))
+        # Entities, which can multiply without bound, are declared before the root element.
+        prologue = re.match(rb"(?s)(?:\s++|<\?.*?\?>|<!--.*?-->|<!DOCTYPE[^[>]*+>|(?!))*+", start)
+        if prologue and start and start[prologue.end() :][:2] in (b"<!", b"<?", b"<", b""):
+            raise InputError(f"{name} declares XML entities. Save it again from Excel.")
+
+
+def _read_apart(name: str, content: bytes, wanted: str | None) -> dict[str, Any]:
+    most = current_limits().unpacked_bytes
+    reader = subprocess.run(
+        [sys.executable, "-P", Path(__file__).with_name("workbook_process.py")],
+        input=marshal.dumps((content, wanted, most)),
+        capture_output=True,
+    )
+    found: dict[str, Any] = {} if reader.returncode else marshal.loads(reader.stdout)
+    if b"ModuleNotFoundError" in reader.stderr:
+        raise InputError(f"{name} is a workbook. To read it, install python-calamine.")
+    if found.get("problem") == "encrypted":
+        raise InputError(f"{name} is encrypted. Save it without a password.")
+    if found.get("problem") or reader.returncode < 0:
         raise InputError(
-            f"{file.name} is a damaged Excel file. Save it again, as .xlsx or CSV."
-        ) from None
+            f"{name} is damaged, or its cells need more memory than there is or than the limit of "
+            f"{in_bytes(most)} on unpacked size. Delete any far, stray cells, or save it as CSV."
+        )
+    if reader.returncode:
+        raise InputError(f"{name} is a damaged Excel file. Save it again, as .xlsx or CSV.")
+    return found
 
 
-def _require_plain_xml(name: str, stream: IO[bytes]) -> None:
-    with ZipFile(stream) as archive:
-        require_size(name, _XML_WEIGHT * sum(member.file_size for member in archive.infolist()))
-        for member in archive.infolist():
-            with archive.open(member) as part:
-                start = narrowed(part.read(1 << 16))
-            # Entities, which can multiply without bound, are declared before the root element.
-            prologue = re.match(rb"(?s)(?:\s++|<\?.*?\?>|<!--.*?-->|(?!))*+", start)
-            if prologue and start and start[prologue.end() :][:2] in (b"<!", b"<?", b"<", b""):
-                raise InputError(f"{name} declares XML entities. Save it again from Excel.")
-
-
-def _rows_of_book(
-    file: InputFile, book: Any, wanted: str | None, flag: str, notes: list[str]
-) -> Rows:
-    sheets = {sheet.title: sheet for sheet in book.worksheets}
-    if wanted is not None:
-        if wanted not in sheets:
-            raise unknown(flag, wanted, sheets, file.name)
-        _note_formulas(file, sheets[wanted], notes)
-        return _rows_of_sheet(file.name, sheets[wanted])
-    for title, sheet in sheets.items():
-        if sheet.sheet_state == "visible" and len(rows := _rows_of_sheet(file.name, sheet)):
-            if len(sheets) > 1:
-                notes.append(
-                    f"Read the sheet {quoted(title)}, of {listed(sheets)}. "
-                    f"Choose another with {flag}."
-                )
-            _note_formulas(file, sheet, notes)
-            return rows
-    return Rows.of([], [])
-
-
-def _note_formulas(file: InputFile, sheet: Any, notes: list[str]) -> None:
-    """openpyxl gives None both for an empty cell and for a formula that was never calculated."""
-    with sheet._get_source() as xml:
-        window = b""
+def _note_formulas(file: InputFile, archive: ZipFile, title: str, notes: list[str]) -> None:
+    """calamine gives nothing both for an empty cell and for a formula that was never calculated."""
+    window = b""
+    with archive.open(_part_of(archive, title)) as xml:
         while chunk := xml.read(CHUNK_BYTES):
             window = window[-_LONGEST_FORMULA:] + chunk
             if b"<f" in window and (found := _UNCALCULATED.search(window)):
@@ -89,21 +101,23 @@ def _note_formulas(file: InputFile, sheet: Any, notes: list[str]) -> None:
                 return
 
 
-def _rows_of_sheet(name: str, sheet: Any) -> Rows:
-    sheet.reset_dimensions()  # the declared extent is often wrong
-    rows, lines, size = [], [], 0
-    for line, values in enumerate(sheet.iter_rows(values_only=True), 1):
-        if line > _MOST_ROWS:
-            raise ValueError("more rows than Excel allows")
-        row = [unicodedata.normalize("NFC", text_of(value)).strip() for value in values]
-        size += _BYTES_A_CELL * len(row) + sum(map(len, row))
-        require_size(name, size)
-        while row and not row[-1]:
-            row.pop()
-        if row:
-            rows.append(row)
-            lines.append(line)
-    width = max(map(len, rows), default=0)
-    require_size(name, _BYTES_A_CELL * width * len(rows))
-    margin = min((next(i for i, cell in enumerate(row) if cell) for row in rows), default=0)
-    return Rows.of([row[margin:] + [""] * (width - len(row)) for row in rows], lines)
+def _part_of(archive: ZipFile, title: str) -> str:
+    """The member that holds a worksheet."""
+
+    def marks(member: str, key: str, value: str) -> dict[str, str]:
+        elements = ElementTree.fromstring(archive.read(member)).iter()
+        found = next((element.attrib for element in elements if element.get(key) == value), {})
+        return {name.rpartition("}")[2]: mark for name, mark in found.items()}
+
+    relation = marks("xl/workbook.xml", "name", title)["id"]
+    target = marks("xl/_rels/workbook.xml.rels", "Id", relation)["Target"]
+    return target[1:] if target.startswith("/") else f"xl/{target}"
+
+
+def _rows(values: list[str], lines: list[int]) -> Rows:
+    """Without the empty columns at either side."""
+    content, width = cells.texts(values), len(values) // len(lines)
+    columns = np.flatnonzero(cells.lengths(content).reshape(-1, width).any(axis=0))
+    is_kept = np.isin(np.arange(width), range(columns[0], columns[-1] + 1))
+    rows = Rows(content, width * np.arange(len(lines) + 1), np.array(lines))
+    return rows.with_cells(np.tile(is_kept, len(lines))).without_blanks()

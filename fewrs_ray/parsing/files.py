@@ -37,7 +37,7 @@ class InputFile:
         self.flaw = ""
         """What was found amiss, and may be why the content is refused."""
         self._path = Path(os.path.expanduser(self.name))  # noqa: PTH111 (pathlib's can raise)
-        with self._reading():
+        with self.reading():
             self._raw = stack.enter_context(self._path.open("rb"))
             self._stream, self.format = self._open(self._raw, stack)
             self.head = self._stream.read(CHUNK_BYTES)
@@ -54,7 +54,7 @@ class InputFile:
                 self._measure()
                 may_swell = False
             yield chunk
-            with self._reading():
+            with self.reading():
                 chunk = self._stream.read(CHUNK_BYTES)
 
     def seekable(self) -> IO[bytes]:
@@ -65,7 +65,7 @@ class InputFile:
 
     def _measure(self) -> None:
         """Unpacking alone is quick and needs no memory, so a bomb is refused before parsing."""
-        with self._reading(), ExitStack() as stack:
+        with self.reading(), ExitStack() as stack:
             stream, size = self._open(stack.enter_context(self._path.open("rb")), stack)[0], 0
             while chunk := stream.read(CHUNK_BYTES):
                 size += len(chunk)
@@ -85,14 +85,14 @@ class InputFile:
         if any(member.compress_type not in (0, 8) for member in archive.infolist()):
             # zipfile unpacks the other methods with no bound on memory.
             raise InputError(f"{self.name}: the archive is not deflated. Unpack it first.")
-        if "xl/workbook.xml" in archive.namelist():
+        if {"xl/workbook.xml", "xl/workbook.bin"} & {*archive.namelist()} or _is_ods(archive):
             return raw, "excel"
         self.compression = packing
         return stack.enter_context(archive.open(self._only_member(archive))), ""
 
     def _only_member(self, archive: "ZipFile") -> str:
         if "mimetype" in archive.namelist():
-            raise InputError(f"{self.name} is an OpenDocument file. Save it as .xlsx or CSV.")
+            raise InputError(f"{self.name} is a document but no spreadsheet. Give the data as CSV.")
         names = [
             name
             for name in archive.namelist()
@@ -108,7 +108,8 @@ class InputFile:
         return data[0]
 
     @contextmanager
-    def _reading(self) -> Iterator[None]:
+    def reading(self) -> Iterator[None]:
+        """Turns whatever a missing or damaged file raises into a refusal."""
         try:
             yield
         except InputError:
@@ -123,13 +124,28 @@ class InputFile:
             from lzma import LZMAError
             from zipfile import BadZipFile
 
-            damage = (OSError, EOFError, ValueError, RuntimeError, zlib.error)
+            damage = (
+                OSError,
+                EOFError,
+                ValueError,
+                RuntimeError,
+                KeyError,
+                SyntaxError,
+                zlib.error,
+            )
             if not isinstance(error, (*damage, LZMAError, BadZipFile)):
                 raise
             raise InputError(
                 f"{self.name} is damaged, cut short or encrypted ({type(error).__name__}). "
                 "Save or download it again."
             ) from None
+
+
+def _is_ods(archive: "ZipFile") -> bool:
+    if "mimetype" not in archive.namelist():
+        return False
+    with archive.open("mimetype") as kind:
+        return b"opendocument.spreadsheet" in kind.read(100)
 
 
 def _unpacker(packing: str, raw: IO[bytes]) -> Any:

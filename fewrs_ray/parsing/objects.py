@@ -118,6 +118,11 @@ def column_of(values: Any) -> pa.Array:
         values = values.cast(cells.TEXT)
     elif pa.types.is_float16(values.type):
         values = values.cast(pa.float32())
+    elif pa.types.is_binary(values.type):
+        values = values.cast(pa.large_binary())
+    elif pa.types.is_list(values.type) and values.nbytes >= 2**31:
+        kind = values.type.value_type
+        values = values.cast(pa.large_list(cells.TEXT if cells.is_text(kind) else kind))
     return values.combine_chunks() if isinstance(values, pa.ChunkedArray) else values
 
 

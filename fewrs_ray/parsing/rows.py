@@ -100,15 +100,17 @@ class Rows:
 class Splitter:
     """Splits at a separator, minding quotes. A quote in the middle of a cell is a character."""
 
-    def __init__(self, separator: str, *, escapes: bool = False) -> None:
-        """With `escapes`, as in ARFF, single quotes and backslashes count too."""
-        self._separator, self._escapes = separator, escapes
+    def __init__(self, separator: str, *, escapes: bool = False, singles: bool = False) -> None:
+        """With `singles`, single quotes count too, and with ARFF's `escapes` backslashes."""
+        self._separator, self._escapes, self._singles = separator, escapes, singles or escapes
         ends = rb" \t" if separator == SPACES else re.escape(separator.encode())
         padding = b"" if separator == SPACES else rb" *+" if separator == "\t" else rb"[ \t]*+"
         inside = rb'"(?:[^"]++|""|(?!))*+'
         quoted = inside + b'"' + rb'|"(?:[^"\\\n]++|\\.|(?!))*+"'
         if escapes:
             quoted = rb"""'(?:[^'\\\n]++|\\.|(?!))*+'|"(?:[^"\\\n]++|\\.|(?!))*+\""""
+        elif singles:
+            quoted += rb"|'(?:[^'\\\n]++|\\.|''|'(?![%b\n ])|(?!))*+'" % ends
         self._quoted = re.compile(
             rb"(?<![^%b\n])%b(?:(%b)%b(?=[%b\n])|%b\Z)"
             % (ends, padding, quoted, padding, ends, inside)
@@ -137,7 +139,7 @@ class Splitter:
         ends = np.flatnonzero(is_end)
         is_break = content[ends] == _LINE_FEED
         lines, rest = None, b""
-        has_quotes = b'"' in block or (self._escapes and b"'" in block)
+        has_quotes = b'"' in block or (self._singles and b"'" in block)
         if has_quotes:
             quotes = self._outer_quotes(block, content, is_end)
             outside = np.searchsorted(quotes, ends) % 2 == 0
@@ -163,7 +165,7 @@ class Splitter:
     def _outer_quotes(self, block: bytes, content: AnyArray, is_end: Flags) -> Ints:
         """Where quoted cells open and close, in turn. The last may be left open."""
         quotes = np.flatnonzero(content == _QUOTE)
-        if not self._escapes and len(quotes) % 2 == 0:
+        if not self._singles and len(quotes) % 2 == 0:
             doubled = np.flatnonzero(quotes[1:-1:2] + 1 == quotes[2::2]) * 2 + 1
             outer = np.delete(quotes, np.concatenate((doubled, doubled + 1)))
             if is_end[outer[0::2] - 1].all() and is_end[outer[1::2] + 1].all():
@@ -176,4 +178,6 @@ class Splitter:
     def _unescaped(self, values: pa.Array, block: bytes) -> pa.Array:
         if self._escapes:
             return pc.replace_substring_regex(values, r"""\\(['"\\%])""", r"\1")
+        if self._singles:
+            values = pc.replace_substring_regex(values, r"['\\]'", "'")
         return pc.replace_substring(values, '""', '"') if b'""' in block else values

@@ -72,6 +72,19 @@ def separator_of_lists(sample: bytes, notes: list[str]) -> str:
     return best
 
 
+def has_single_quotes(sample: bytes, separator: str) -> bool:
+    """Whether they enclose whole cells, as Weka and SQL write them, and are no apostrophes."""
+    if b"'" not in sample:
+        return False
+    plain, minded = (
+        Splitter(separator, singles=on).split(sample, 1)[0].cells for on in (False, True)
+    )
+    n_before, n_after = (
+        int(cells.matches(found, "(?s)'.*|[[({]+'.*").sum()) for found in (plain, minded)
+    )
+    return n_before > 1 and n_after <= n_before // 20
+
+
 def is_ragged(sample: bytes, separator: str) -> bool:
     widths = _body(Splitter(separator).split(sample, 1)[0])
     return len(widths) > 0 and bool(np.bincount(widths).max() < 0.8 * len(widths))

@@ -11,7 +11,6 @@ _COMPRESSIONS = {
     "zip": rb"PK(?:\x03\x04|\x05\x06)",
 }
 _UNREADABLE = {
-    rb"\xd0\xcf\x11\xe0": "an old or encrypted Excel file. Save it as .xlsx or CSV",
     rb"%PDF-": "a PDF document. Give the data as CSV",
     rb"SQLite format 3": "an SQLite database. Export the table as CSV",
     rb"ARROW1\x00|\x93NUMPY": "a binary array file. Save it as Parquet or CSV",
@@ -45,6 +44,8 @@ def format_of(name: str, head: bytes) -> str:
     """Of unpacked content. Refuses a format that is known and not read."""
     if re.match(_PARQUET, head):
         return "parquet"
+    if head.startswith(b"\xd0\xcf\x11\xe0"):
+        return "excel"
     for mark, remedy in _UNREADABLE.items():
         if re.match(mark, head):
             raise InputError(f"{name} is {remedy}.")

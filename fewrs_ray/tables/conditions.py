@@ -7,6 +7,7 @@ import numpy as np
 import pyarrow as pa
 
 from fewrs_ray.core.arrays import AnyArray
+from fewrs_ray.parsing.cells import duration_text
 
 CONJUNCTION = " and "
 
@@ -74,6 +75,8 @@ def _written(value: np.generic) -> str:
     """Exactly, so that the words select the same rows as the condition."""
     if isinstance(value, np.datetime64):
         return str(value).removesuffix("T00:00:00").replace("T", " ")
+    if isinstance(value, np.timedelta64):
+        return duration_text(value.item())
     return repr(value.item() + 0.0).removesuffix(".0")
 
 

@@ -11,8 +11,9 @@ import pyarrow as pa
 from fewrs_ray.core.arrays import AnyArray, Floats, Int32s, frozen
 from fewrs_ray.core.columns import require_codes, strings, write_csv
 from fewrs_ray.core.protocols import Dataset
+from fewrs_ray.parsing.cells import as_text
 
-_COLUMN_TYPES = (pa.string(), pa.float64(), pa.timestamp("s"))
+_COLUMN_TYPES = (pa.string(), pa.float64(), pa.timestamp("s"), pa.duration("us"))
 _WIDEST_SCALE = 1e100
 
 
@@ -23,7 +24,7 @@ class Table(Dataset):
     kind: ClassVar[str] = "table"
 
     columns: pa.Table
-    """Each is string, float64 (finite) or timestamp[s]; a missing value is null."""
+    """Each is string, float64 (finite), timestamp[s] or duration[us]; a missing value is null."""
     target: AnyArray
     """Booleans or, if `numeric`, finite floats."""
     target_rule: str
@@ -100,6 +101,8 @@ class Table(Dataset):
     def write_text(self, stem: str) -> list[str]:
         """Any strata come last but one, by number, and the target last. Yes is 1 and no is 0."""
         columns = dict(zip(self.columns.column_names, self.columns.columns, strict=True))
+        spans = (name for name, column in columns.items() if pa.types.is_duration(column.type))
+        columns |= {name: as_text(columns[name].combine_chunks()) for name in spans}
         added = {} if self.strata is None else {"strata": self.strata}
         added["target"] = self.target if self.numeric else self.target.astype(np.int8)
         for name, values in added.items():

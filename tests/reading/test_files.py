@@ -55,9 +55,9 @@ def test_a_line_end_across_two_chunks_counts_once(saved):
         (gzip.compress(gzip.compress(b"1 2")), "archive within an archive"),
         (b"PAR1\x15 and no more", "damaged Parquet"),
         (zipped({"xl/workbook.xml": "<a>"}), "damaged Excel"),
-        (b"\xd0\xcf\x11\xe0\xa1\xb1", "Save it as .xlsx"),
+        (b"\xd0\xcf\x11\xe0\xa1\xb1", "damaged Excel"),
         (b"<!DOCTYPE html><html>", "web page"),
-        (b'{"nodes": []}', "JSON"),
+        (b'[{"from": 1}]', "JSON"),
         (random.Random(0).randbytes(3000), "not text"),
     ],
     ids=lambda value: value if isinstance(value, str) else "",
@@ -121,12 +121,14 @@ def changed_workbook(change):
 
 def test_small_files_that_swell_are_refused(saved):
     entities = b'<!DOCTYPE x [<!ENTITY a "aaaa"><!ENTITY b "&a;&a;">]>'
-    far_cells = b"".join(b'<row r="%d"><c r="XFD%d"/></row>' % (n, n) for n in range(4, 99))
+    far_cells = b"".join(
+        b'<row r="%d"><c r="XFD%d"><v>1</v></c></row>' % (n, n) for n in range(4, 99)
+    )
     arff = "@relation r\n" + "@attribute a real\n" * 1000 + "@data\n" + "{}\n" * 1000
     cases = [
         (changed_workbook(lambda xml: entities + xml), "entities"),
         (changed_workbook(lambda xml: xml.replace(b"</sheetD", far_cells + b"</sheetD")), "limit"),
-        (changed_workbook(lambda xml: xml.replace(b'r="3"', b'r="999999999"')), "damaged"),
+        (changed_workbook(lambda xml: xml.replace(b'r="B3"', b'r="XFD999999"')), "damaged"),
         (pd.DataFrame({"y": ["x" * 10_000] * 1000}).to_parquet(), "limit"),
         (pd.DataFrame({"y": [0] * 1_000_000}).to_parquet(), "limit"),
         (arff, "limit"),
@@ -199,6 +201,6 @@ from fewrs_ray.tables.read import read_table
 from fewrs_ray.transactions.read import read_transactions
 path = sys.argv[1]
 read_graph(path), read_transactions(path, layout="baskets"), read_table(path, target="y")
-print(sorted({"pandas", "numba", "scipy", "openpyxl", "ray"} & set(sys.modules)))"""
+print(sorted({"pandas", "numba", "scipy", "python_calamine", "ray"} & set(sys.modules)))"""
     path = saved("a,b,day,y\nx,1.5,2024-01-02,1\nz,NA,2024-01-03,0\n")
     assert subprocess.check_output([sys.executable, "-c", script, path], text=True) == "[]\n"

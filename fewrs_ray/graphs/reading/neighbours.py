@@ -135,7 +135,7 @@ def _split(rows: Rows, pattern: str, wanted: Flags) -> Rows:
 def as_metis(stream: RowStream, directed: bool, notes: list[str]) -> Structure | None:
     """The first line counts the nodes and edges, and line i below it lists node i's neighbours."""
     head, first = stream.head, stream.head.row(0)
-    if not re.fullmatch(r"\d{1,9} \d{1,10}(?: [01]{1,3}(?: \d{1,3})?)?", " ".join(first)):
+    if not re.fullmatch(r"\d{1,9}\0\d{1,10}(?:\0[01]{1,3}(?:\0\d{1,3})?)?", "\0".join(first)):
         return None
     n_nodes, n_edges, form, n_weights = (*map(int, first), *(0, 1)[len(first) - 2 :])
     is_table = np.ptp(head.widths) == 0 and 2 * n_edges != n_nodes * len(first)

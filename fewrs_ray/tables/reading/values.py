@@ -28,8 +28,10 @@ class ValueReader:
         self._incomplete: dict[str, None] = {}
 
     def read(self, index: int, *, is_target: bool = False) -> pa.Array:
-        """As string, float64 or timestamp[s], with a null for what is missing."""
+        """As string, float64, timestamp[s] or duration[us], with a null for what is missing."""
         column = self._sheet.column(index)
+        if pa.types.is_duration(column.type) and not is_target:
+            return column.cast(pa.duration("us"), safe=False)
         if not cells.is_text(column.type):
             return self._typed(index, column)
         text = self._text(index)
@@ -37,9 +39,7 @@ class ValueReader:
         if parsed is None:
             parsed = self._dates(index, text)
         if parsed is None:
-            parsed = self._categories(index, text)
-            if not is_target:
-                self._note_look_alikes(index, parsed)
+            return self.labels(index, is_target=is_target)
         return cells.take(parsed, text.codes)
 
     def numbers(self, index: int) -> pa.Array:
@@ -59,12 +59,19 @@ class ValueReader:
             "--numeric."
         )
 
-    def labels(self, index: int) -> pa.Array:
+    def labels(self, index: int, *, is_target: bool = False) -> pa.Array:
         """A column as categories, whatever it holds."""
         text = self._text(index)
-        labels = self._categories(index, text)
-        self._note_look_alikes(index, labels)
-        return cells.take(labels, text.codes)
+        missing = cells.among(text.values, MISSING)
+        self._record_missing(index, cells.select(text.values, missing))
+        labels = cells.null_unless(text.values, ~missing)
+        if not is_target:
+            self._note_look_alikes(index, labels)
+        return self._short(index, cells.take(labels, text.codes))
+
+    def _short(self, index: int, column: pa.Array) -> pa.Array:
+        what = f"{self._sheet.name}: {self._sheet.title(index)} holds"
+        return cells.as_short_text(column, what, "Leave it out with --ignore.")
 
     def _typed(self, index: int, column: pa.Array) -> pa.Array:
         kind = column.type
@@ -73,6 +80,8 @@ class ValueReader:
             return local.cast(pa.timestamp("s"), safe=False)
         if pa.types.is_duration(kind):
             return column.cast(pa.duration("s"), safe=False).cast(pa.int64()).cast(pa.float64())
+        if getattr(kind, "freq", None) == "D":  # pandas' periods of a day, which are dates
+            return column.storage.cast(pa.int32()).cast(pa.date32()).cast(pa.timestamp("s"))
         if pa.types.is_integer(kind) or pa.types.is_floating(kind) or pa.types.is_decimal(kind):
             # Going through text keeps a 32-bit 0.1 from becoming 0.10000000149.
             column = column.cast(cells.TEXT) if pa.types.is_float32(kind) else column
@@ -80,7 +89,7 @@ class ValueReader:
             self._note_infinite(index, cells.to_flags(pc.is_inf(column)))
             return cells.null_unless(column, cells.to_flags(pc.is_finite(column)))
         column = cells.as_text(column)
-        return cells.null_unless(column, cells.lengths(column) > 0).cast(pa.string())
+        return self._short(index, cells.null_unless(column, cells.lengths(column) > 0))
 
     def note_spellings(self) -> None:
         if self._spellings:
@@ -180,11 +189,6 @@ class ValueReader:
         if dates is not None:
             self._record_missing(index, cells.select(text.values, text.absent))
         return dates
-
-    def _categories(self, index: int, text: Numerals) -> pa.Array:
-        missing = cells.among(text.values, MISSING)
-        self._record_missing(index, cells.select(text.values, missing))
-        return cells.null_unless(text.values, ~missing).cast(pa.string())
 
     def _note_look_alikes(self, index: int, values: pa.Array) -> None:
         if len(values) <= 1000 and (pair := cells.look_alikes(values.drop_null().to_pylist())):
