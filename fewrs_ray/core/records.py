@@ -10,6 +10,7 @@ from fewrs_ray.core.declarations import options_of
 from fewrs_ray.core.seeds import Role
 
 State = Literal["queued", "running", "succeeded", "failed", "cancelled"]
+Timing = Literal["measured", "lower bound", "guessed"]
 _Built = TypeVar("_Built")
 
 
@@ -88,7 +89,8 @@ class Outcome(TypedDict):
 
 
 class DryRun(TypedDict):
-    """What a test would need."""
+    """What a test would need. `timing` tells whether a trial gave the times, was cut short and
+    gave a lower bound on them, or could not run, so that they were guessed from sizes."""
 
     engine: str
     method: NotRequired[str]
@@ -100,6 +102,7 @@ class DryRun(TypedDict):
     chains_at_once: int
     seconds_per_resample: float
     expected_seconds: float
+    timing: NotRequired[Timing]
 
 
 class ProblemDocument(TypedDict):
@@ -113,11 +116,14 @@ class ProblemDocument(TypedDict):
 
 
 class JobProgress(TypedDict):
-    """`done` of the `total` resamples are stored. `phase` is what the job does, or why it waits."""
+    """`done` of the `total` resamples are stored. `phase` is what the job does, or why it waits.
+    `seconds_left` is an estimate. `ahead` counts the queued jobs that came before a queued one."""
 
     done: int
     total: int
     phase: str
+    seconds_left: NotRequired[float | None]
+    ahead: NotRequired[int]
 
 
 class JobStatus(TypedDict):

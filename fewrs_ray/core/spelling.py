@@ -11,7 +11,7 @@ Spelling = Callable[[str], str]
 """Rewrites a message for one front end. The command line's is `str`."""
 
 _KEYWORDS = {"resamples": "n_resamples"}
-_ONLY_ON_A_COMMAND_LINE = ("server", "max_resamples", "data_folder")
+_ONLY_ON_A_COMMAND_LINE = ("server", "max_resamples", "max_job_hours", "data_folder")
 _NAMING_COLUMNS = ("_column", "keep")
 
 _QUOTED = r"""(?<!\w)(?:'(?:[^'\\]|\\.)*'|"(?:[^"\\]|\\.)*")"""

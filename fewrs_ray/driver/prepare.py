@@ -63,7 +63,9 @@ def prepare(data: Any, spec: JobSpec) -> Prepared:
     work = Workload(data, resampler, statistic.prepare(data, spec.null, options.alternative))
     count = options.n_resamples
     if options.is_auto:
-        count = affordable(options.alpha, options.method, _nanoseconds(work), 1 + options.is_pooled)
+        count = affordable(
+            options.alpha, options.method, nanoseconds_each(work), 1 + options.is_pooled
+        )
     settled = spec.with_options(
         seed=resampler.seed,
         sweeps=resampler.sweeps or None,
@@ -73,7 +75,7 @@ def prepare(data: Any, spec: JobSpec) -> Prepared:
     return Prepared(work, settled)
 
 
-def _nanoseconds(work: Workload) -> float:
+def nanoseconds_each(work: Workload) -> float:
     """Roughly what a resample takes, from sizes alone, so that every machine agrees."""
     guess = _NANOSECONDS_A_CALL + _NANOSECONDS_A_BYTE * bytes_of(work.data)
     total = _NANOSECONDS_A_CALL + (work.resampler.sampler.nanoseconds or guess) * (

@@ -12,6 +12,13 @@ from fewrs_ray.report.formats import columns_taken, duration, inert
 from fewrs_ray.report.reading import Reading
 from fewrs_ray.report.table import AnalysisTable, Column, tabulate
 
+TIMINGS = {
+    "measured": ("about", "Times come from one short trial."),
+    "lower bound": ("at least", "A trial was cut short, so the test may take far longer."),
+    "guessed": ("very roughly", "No trial ended in time, so times come from the data's size."),
+}
+"""How to qualify a dry run's time, and where it came from."""
+
 _WIDTH = 80
 _LABEL_WIDTH = 12
 _MOST_ROWS = 25
@@ -79,14 +86,15 @@ def dry_run_text(needs: Mapping[str, Any]) -> str:
         room = f"{most:,}" if fewest == most else f"{fewest:,} to {most:,}"
         engine += f"; room for {room} on each of {len(per_node):,} nodes"
     total, each = duration(needs["expected_seconds"]), duration(needs["seconds_per_resample"])
+    qualifier, source = TIMINGS[needs.get("timing", "measured")]
     facts = [
         ("Resamples", resamples),
         ("Chain", chain),
         ("Memory", f"{in_bytes(needs['bytes_per_chain'])} a chain, besides the shared data"),
         ("Engine", engine),
-        ("Time", f"{total} in all, at {each} a resample"),
+        ("Time", f"{qualifier} {total} in all, at {each} a resample"),
     ]
-    return f"Dry run: nothing was tested. Times come from one short trial.\n\n{_labelled(facts)}"
+    return f"{_wrapped(f'Dry run: nothing was tested. {source}')}\n\n{_labelled(facts)}"
 
 
 def _wrapped(text: str, label: str = "") -> str:

@@ -10,7 +10,7 @@ from typing import Any
 
 from fewrs_ray.core.errors import FewrsError, InputError
 
-VERSIONS = {"dataset": 2, "run": 1, "observed": 1, "hub": 1, "resamples": 1, "result": 1}
+VERSIONS = {"dataset": 2, "run": 1, "observed": 1, "hub": 1, "resamples": 1, "result": 1, "job": 1}
 
 
 def stamp(form: str) -> dict[str, Any]:
