@@ -87,7 +87,7 @@ class Walk(NamedTuple):
 
 
 @inline
-def _line(array: Ints, index: int) -> Pointer:
+def _line(array: AnyArray, index: int) -> Pointer:
     return offset(raw(array), index * (array.strides[0] >> 3))
 
 

@@ -75,6 +75,15 @@ def test_bad_outcomes_and_strata_are_refused(saved, content, options, message):
         read_table(saved(content), target="y", **{"numeric": True, **options})
 
 
+def test_an_outlier_and_a_stratum_of_one_row_are_named(saved):
+    text = "site,x,y\n" + "".join(f"{'ab'[k % 2]},{k % 3},{k}\n" for k in range(40))
+    options = {"target": "y", "numeric": True, "within": "site"}
+    assert not read_table(saved(text), **options).notes
+    notes = " ".join(read_table(saved(text + "aa,1,-999\n"), **options).notes)
+    assert "One outcome, -999 at line 42, makes up most of the variance" in notes
+    assert "only one row has 'aa'" in notes
+
+
 def test_numbers_with_no_rule_point_to_numeric(saved):
     with refused("give --numeric"):
         read_table(saved(SITES), target="y")

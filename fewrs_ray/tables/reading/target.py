@@ -31,6 +31,7 @@ _YES = words.YES | {"1"}
 _NO = words.NO | {"0", "-1"}
 _MARKS = _YES | words.TICKS
 _MOST_LISTED = 12
+_ENOUGH_FOR_AN_OUTLIER = 30
 
 
 def read_target(
@@ -69,6 +70,14 @@ def read_numbers(
             "unit, or name a value that stands for no number in --missing."
         )
     _note_left_out(sheet, known, notes)
+    squares = (numbers - numbers.mean()) ** 2
+    if len(numbers) >= _ENOUGH_FOR_AN_OUTLIER and 2 * squares.max() > squares.sum():
+        row = int(np.flatnonzero(known)[squares.argmax()])
+        notes.append(
+            f"One outcome, {numbers[squares.argmax()]:g} at {sheet.line(row)}, makes up most of "
+            "the variance, and may hide real effects. If it stands for no number, name it in "
+            "--missing; otherwise consider testing logarithms or ranks."
+        )
     return known, numbers
 
 
