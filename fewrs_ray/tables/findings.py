@@ -12,7 +12,6 @@ import numpy as np
 
 from fewrs_ray.core.arrays import AnyArray, Flags, Floats, Ints, offsets_of
 from fewrs_ray.core.protocols import Tick
-from fewrs_ray.inference import ties
 from fewrs_ray.tables.language import Language
 from fewrs_ray.tables.search import Search
 from fewrs_ray.tables.search_kernels import CONDITIONS, ROWS, SCORE, SUM, sum_shares
@@ -24,7 +23,8 @@ BYTES_A_ROW = 90
 """What the regression takes, beyond a search's memory."""
 
 _ROUNDED_UP = 1 + 4 * sys.float_info.epsilon
-_CANDIDATES_OF_A_DEPTH = 300
+_CANDIDATES_OF_A_DEPTH = 300, 5_000
+_SHARE_OF_A_SEARCH = 0.01
 _MOST_ATTEMPTS = 3 * MOST_FINDINGS
 _PRICE_OF_A_CONDITION = 0.9
 """One more condition multiplies a subgroup's merit by this."""
@@ -40,9 +40,11 @@ def distinct_hits(
     search: Search, strata: Strata, target: Target, threshold: float, tick: Tick
 ) -> Ints:
     """In the order in which they were picked."""
-    slack = target.slack or float(ties.slack(np.array(threshold), sys.float_info.epsilon))
-    floor = math.floor((threshold + slack) * target.divisor * _ROUNDED_UP) + 1
-    leaders = list(search.leaders(target, _CANDIDATES_OF_A_DEPTH, tick, floor=floor))
+    floor = math.floor((threshold + (target.slack or 0)) * target.divisor * _ROUNDED_UP) + 1
+    # A costly search affords more candidates, and its many conditions need them.
+    affordable = search.language.words_visited / len(search.language.covers) * _SHARE_OF_A_SEARCH
+    count = int(np.clip(affordable, *_CANDIDATES_OF_A_DEPTH))
+    leaders = list(search.leaders(target, count, tick, floor=floor))
     if not len(leaders[-1]):
         return leaders[-1]
     pursuit = _Pursuit(search, strata, target, floor, tick)

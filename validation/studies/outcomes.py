@@ -48,7 +48,7 @@ def _null_cases(setting: Setting) -> Iterator[Check]:
             name = f"{outcome}, {strata}, {side}, size power {power}"
             results = setting.simulate(
                 name,
-                setting.pick(quick=6, full=300),
+                setting.pick(quick=6, full=400),
                 partial(_table, outcome=outcome, n_sites=n_sites),
                 statistic=fr.Subgroups(size_power=power, top=1),
                 alternative=side,
@@ -73,7 +73,7 @@ def _other_cases(setting: Setting) -> Iterator[Check]:
         name = f"control: {outcome}, 5 sites ignored"
         found = reported(name, 15, outcome=outcome, n_sites=5, within=False)
         yield marks.control(marks.at_most(name, found, ERROR_RATE))
-        name, runs = f"{outcome}, 5 sites, a real cause", setting.pick(quick=8, full=300)
+        name, runs = f"{outcome}, 5 sites, a real cause", setting.pick(quick=8, full=400)
         found = reported(name, runs, outcome=outcome, n_sites=5, effect=2)
         erred = (any("cause" not in subgroup for subgroup in names) for names in found)
         yield marks.at_most(f"{name}: errors", erred, ERROR_RATE)
