@@ -19,7 +19,14 @@ _WIDEST_SCALE = 1e100
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Table(Dataset):
-    """Made by `read_table`. A statistic receives each resample as one of these."""
+    """Made by `read_table`. A statistic receives each resample as one of these.
+
+    Examples
+    --------
+    >>> table = fr.read_table("examples/customers.csv", target="churned")
+    >>> table.target_rule, table.columns.column_names
+    ('churned = yes', ['plan', 'region', 'support_calls', 'age'])
+    """
 
     kind: ClassVar[str] = "table"
 

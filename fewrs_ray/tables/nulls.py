@@ -17,7 +17,15 @@ _NANOSECONDS_A_ROW, _NANOSECONDS_WITHIN = 15, 40
 
 @dataclass(frozen=True, kw_only=True)
 class Permutation(NullModel):
-    """Shuffles the target, within strata if there are any, so that no column bears on it."""
+    """Shuffles the target, within strata if there are any, so that no column bears on it.
+
+    Examples
+    --------
+    >>> table = fr.read_table("examples/customers.csv", target="churned", within="plan")
+    >>> result = fr.run(table, null=fr.Permutation(), statistic=fr.Subgroups(), seed=0)
+    >>> result.significant[0]
+    'support_calls >= 3'
+    """
 
     name: ClassVar[str] = "permutation"
     title: ClassVar[str] = "Shuffle the outcome"

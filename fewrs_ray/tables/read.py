@@ -73,6 +73,23 @@ def read_table(
     ----------
     source
         A path, or the table itself.
+
+    Returns
+    -------
+    Table
+        Without the rows that have no outcome. Its `notes` say what was left out or guessed.
+
+    Raises
+    ------
+    InputError
+        If the table cannot be read as asked, or its outcome does not vary.
+
+    Examples
+    --------
+    >>> fr.read_table("examples/customers.csv", target="churned", positive="yes")
+    Table(rows=1000, columns=4, positives=183)
+    >>> fr.read_table("examples/customers.csv", target="age", numeric=True, within="region")
+    Table(rows=1000, columns=3, strata=4)
     """
     if decimal is not None:
         require_choice("--decimal", decimal, _DECIMAL_MARKS)

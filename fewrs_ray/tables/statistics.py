@@ -7,7 +7,7 @@ from numbers import Real
 from typing import TYPE_CHECKING, Annotated, Any, ClassVar
 
 from fewrs_ray.core.arrays import Floats
-from fewrs_ray.core.declarations import Option, Wording
+from fewrs_ray.core.declarations import Option, Wording, documented
 from fewrs_ray.core.errors import InputError, quoted, require_flag, require_whole
 from fewrs_ray.core.protocols import Evaluator, NullModel, Statistic
 from fewrs_ray.tables.wording import in_plain_terms, wording_of
@@ -16,9 +16,18 @@ if TYPE_CHECKING:
     from fewrs_ray.tables.data import Table
 
 
+@documented
 @dataclass(frozen=True, kw_only=True)
 class Subgroups(Statistic):
-    """Searches every conjunction of conditions for rows whose outcome is unusual."""
+    """Searches every conjunction of conditions for rows whose outcome is unusual.
+
+    Examples
+    --------
+    >>> table = fr.read_table("examples/customers.csv", target="churned")
+    >>> result = fr.run(table, statistic=fr.Subgroups(depth=3), seed=0)
+    >>> [finding["name"] for finding in result.findings]
+    ['plan = monthly and support_calls >= 3']
+    """
 
     name = "subgroups"
     kind = "table"

@@ -40,6 +40,7 @@ def test_a_stratum_whose_rows_are_all_left_out_is_gone(saved):
         (["$1,200.50", "$3", "($4.00)"], [1200.5, 3, -4]),
         (["1,5", "2,25", "3"], [1.5, 2.25, 3]),
         (pd.Categorical([3, 1, 2]), [3, 1, 2]),
+        (pd.to_timedelta(["1s", "2min", "1h"]), [1, 120, 3600]),
         (pd.array([3, None, 2], "Int64"), [3, 2]),
         (np.array([0.1, 0.2, 0.3], np.float32), [0.1, 0.2, 0.3]),
     ],
