@@ -9,10 +9,7 @@ from typing import Any, Self, cast
 
 from fewrs_ray import catalogue
 from fewrs_ray.core.declarations import Need, Option, defaults_of, options_of
-from fewrs_ray.core.errors import (
-    InputError,
-    quoted,
-)
+from fewrs_ray.core.errors import InputError, quoted
 from fewrs_ray.core.protocols import Dataset, NullModel, Statistic
 from fewrs_ray.core.spelling import flag_of
 from fewrs_ray.custom import CUSTOM, FunctionNull, FunctionStatistic

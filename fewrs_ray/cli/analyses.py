@@ -12,7 +12,7 @@ from fewrs_ray.core.declarations import Option, options_of
 from fewrs_ray.core.errors import InputError, listed
 from fewrs_ray.core.spelling import flag_of
 from fewrs_ray.engines.choice import Placement
-from fewrs_ray.options import DECIDING, DRAWING, PLANNING, Options
+from fewrs_ray.options import DECIDING, DRAWING, PLANNING
 
 TESTS = {
     "graph": (
@@ -76,8 +76,15 @@ def command(name: str, words: Sequence[str]) -> flags.Command:
         for switch, key in chosen_by.items()
         if switch
     ]
-    usual = f" [{chosen_by['']}]" if "" in chosen_by else ""
     testing, placing = flags.of_test(PLANNING, DECIDING, DRAWING), options_of(Placement).values()
+    common = [*flags.of_reader(kind), *testing, *placing, *_DELIVERING]
+    about_statistics = "What to measure, or several with commas between"
+    choosing, *own = flags.of_components("statistic", statistics, about_statistics)
+    choosing_null, *of_nulls = flags.of_components("null", nulls, "What counts as chance")
+    # A plug-in's option that is named as one of ours is typed with `own-` in front.
+    ours = {option.name for option in (*common, *switches)}
+    renamed = {f"own_{o.name}": o.name for o in (*own, *of_nulls) if o.name in ours}
+    own = [replace(o, name=f"own_{o.name}") if o.name in ours else o for o in (*of_nulls, *own)]
 
     def run(path: Path, **given: Any) -> None:
         from fewrs_ray.cli.running import Delivery, run_test
@@ -86,35 +93,16 @@ def command(name: str, words: Sequence[str]) -> flags.Command:
         named += [given.pop("statistic")] if "statistic" in given else []
         if len(set(named)) > 1:
             raise InputError(f"The flags name the statistics {listed(named)}. Give one of them.")
-        reading, delivery = (
-            flags.reader_options(given, kind),
-            Delivery(**flags.taken(given, _DELIVERING)),
-        )
+        reading, null = flags.reader_options(given, kind), given.pop("null", "")
+        delivery = Delivery(**flags.taken(given, _DELIVERING))
         test, placement = flags.taken(given, testing), flags.taken(given, placing)
-        statistics = (named[0] if named else chosen_by.get("", "")).split(",")
-        null, *each = described(given, kind, given.pop("null", ""), statistics)
-        test |= {"null": null, "statistic": each}
+        chosen = (named[0] if named else chosen_by.get("", "")).split(",")
+        given = {renamed.get(option, option): value for option, value in given.items()}
+        test["null"], *test["statistic"] = described(given, kind, null, chosen)
         run_test(kind, path, reading, test, placement, delivery)
 
-    statistic, *own = flags.of_components(
-        "statistic", statistics, "What to measure, or several with commas between"
-    )
-    return flags.Command(
-        run,
-        argument,
-        [
-            replace(statistic, help=statistic.help + usual),
-            *switches,
-            *flags.of_components("null", nulls, "What counts as chance"),
-            # A plug-in's option cannot take the place of one of ours.
-            *(o for o in own if o.name not in options_of(Options)),
-            *flags.of_reader(kind),
-            *testing,
-            *placing,
-            *_DELIVERING,
-        ],
-        about,
-    )
+    choosing = replace(choosing, left_out=chosen_by.get("", ""))
+    return flags.Command(run, argument, [choosing, *switches, choosing_null, *own, *common], about)
 
 
 def components_for(role: str, kind: str | None, words: Sequence[str]) -> dict[str, Any]:

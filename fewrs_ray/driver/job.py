@@ -15,6 +15,7 @@ from fewrs_ray.driver.execute import Execution, Progress
 from fewrs_ray.driver.prepare import Prepared, header_of, prepare
 from fewrs_ray.engines.base import Engine
 from fewrs_ray.engines.choice import Placement
+from fewrs_ray.inference.plans import METHODS
 from fewrs_ray.spec import JobSpec, completed
 from fewrs_ray.store.ledger import Ledger, RunHeader
 
@@ -42,28 +43,22 @@ def run_job(
         command = command and repeatable(command, asked, spec.to_dict())
     else:
         work, spec = asked
-    header, memory = (
-        header_of(work, spec, command),
-        placement.bytes_of("task_memory") or work.task_bytes,
-    )
+    header = header_of(work, spec, command)
+    memory = placement.bytes_of("task_memory") or work.task_bytes
 
     def engine() -> closing[Engine]:
         return closing(placement.open(tick, thread_safe=not spec.runs_users_code, name=name))
 
     def run_alone(task: Callable[..., Any], *arguments: Any, more_bytes: int = 0) -> Any:
         with engine() as opened:
-            shared = opened.share(work)
-            declared = memory + more_bytes
-            return Dispatcher(opened, declared).run_alone(
-                task.__name__, tick, task, shared, *arguments
-            )
+            dispatcher = Dispatcher(opened, memory + more_bytes)
+            return dispatcher.run_alone(task.__name__, tick, task, opened.share(work), *arguments)
 
     if stored:
         resume.require_same_test(stored, header, spec)
         if spec.runs_users_code:
             resume.require_same_functions(work, ledger, spec.options.start, tick)
-        before, now = (completed(run.spec, spec)["statistic"] for run in (stored, header))
-        if ledger.observed is not None and before != now:  # The same resamples, listed otherwise.
+        if ledger.observed is not None and _listing(stored, spec) != _listing(header, spec):
             ledger.keep_observed(run_alone(tasks.observe))
     ledger.keep_header(header)
 
@@ -95,3 +90,9 @@ def _continuing(spec: JobSpec, stored: RunHeader | None) -> JobSpec:
         return spec
     left_open = [name for name, value in _LEFT_OPEN.items() if getattr(spec.options, name) == value]
     return spec.with_options(**{name: completed(stored.spec, spec)[name] for name in left_open})
+
+
+def _listing(run: RunHeader, like: JobSpec) -> object:
+    """What the observed analyses depend on, among runs that have the same resamples."""
+    lists_more = run.searched and METHODS[run.spec["method"]].settled_prefix is not None
+    return completed(run.spec, like)["statistic"], lists_more

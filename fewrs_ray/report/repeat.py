@@ -8,6 +8,7 @@ from fewrs_ray import catalogue
 from fewrs_ray.core.declarations import Option, options_of
 from fewrs_ray.core.spelling import flag_of
 from fewrs_ray.custom import CUSTOM
+from fewrs_ray.engines.choice import Placement
 from fewrs_ray.options import Options
 from fewrs_ray.report.formats import inert
 from fewrs_ray.report.reading import Reading
@@ -46,6 +47,10 @@ def _in_a_shell(reading: Reading, source: Source) -> str | None:
     words += ["--null", null.name]
     parts = [(null, _changed(null, spec["null"]))]
     parts += ((type(member), _changed(type(member), member.to_dict())) for member in members)
+    # One flag sets an option for all that take it, and a plug-in's may be named as one of ours.
+    takers = [null, *map(type, members), Options, Placement, catalogue.reader(kind)]
+    if any(sum(name in options_of(one) for one in takers) > 1 for _, own in parts for name in own):
+        return None
     for owner, changed in (*parts, (Options, _test_options(reading))):
         if any(isinstance(value, dict) for value in changed.values()):
             return None

@@ -128,9 +128,16 @@ def test_sequential_draws_little_beyond_its_stop():
     assert len(calls) < 12
 
 
-def test_a_sequential_search_stops_whatever_top_is():
+def test_a_sequential_search_stops_whatever_top_is(tmp_path):
+    fr.run(CUSTOMERS, statistic=fr.Subgroups(top=1), seed=0, out=tmp_path / "1")
     few, many = (
-        fr.run(CUSTOMERS, statistic=fr.Subgroups(top=top), method="sequential", seed=0)
+        fr.run(
+            CUSTOMERS,
+            statistic=fr.Subgroups(top=top),
+            method="sequential",
+            seed=0,
+            out=tmp_path / str(top),
+        )
         for top in (1, 500)
     )
     assert (few.n_resamples, few.threshold) == (many.n_resamples, many.threshold)
