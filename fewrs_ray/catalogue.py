@@ -124,7 +124,8 @@ def build(role: str, description: Mapping[str, Any], kind: str | None = None) ->
 
 def _how_to_choose(role: str, names: list[str]) -> str:
     if role != "null":
-        return f"Choose with --statistic from {listed(names)}."
+        each = (f"{quoted(name)}: {find(role, name).title or name}" for name in names)
+        return f"Say what to ask with --statistic. {' '.join(each)}"
     return (
         "Say what counts as chance with --null, by what every resample should keep: "
         f"{'; '.join(map(_with_what_it_keeps, names))}. What a null keeps cannot be a finding."

@@ -57,6 +57,10 @@ class _Joined(Evaluator):
     def __init__(self, descriptions: list[dict[str, Any]], parts: list[Evaluator]) -> None:
         self.descriptions, self.parts = descriptions, parts
         self.task_bytes = max(part.task_bytes for part in parts)
+        self.nanoseconds = sum(part.nanoseconds or 0 for part in parts) or None
+
+    def count_values(self) -> int:
+        return sum(part.count_values() for part in self.parts)
 
     def evaluate(self, data: Any, tick: Tick) -> Floats:
         # A user's function may change the data that it is given.

@@ -46,3 +46,11 @@ def pieces(length: int, cells_each: int) -> Iterator[slice]:
     """Stretches of a table's rows or columns, each small enough to be copied freely."""
     step = max(1, (1 << 20) // max(1, cells_each))
     return (slice(start, start + step) for start in range(0, length, step))
+
+
+def compact(values: Floats) -> AnyArray:
+    """A long row of small counts in as few bytes as hold it exactly. Widen it before any sum."""
+    if len(values) < 1 << 12 or not 0 <= values.min() <= values.max() < 1 << 16:
+        return values
+    narrow = values.astype(np.min_scalar_type(int(values.max())))
+    return narrow if np.array_equal(narrow, values) else values

@@ -143,6 +143,10 @@ class Evaluator(ABC):
     nanoseconds: float | None = None
     """Roughly what one evaluation takes. Work it out from what the null preserves."""
 
+    def count_values(self) -> int:
+        """How many a resample gives. Each costs time and memory until the verdict."""
+        return len(getattr(self, "names", ())) or 1
+
     @abstractmethod
     def observe(self, data: Any, tick: Tick) -> Observed: ...
 

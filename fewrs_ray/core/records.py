@@ -5,7 +5,7 @@ from typing import Any, Literal, NamedTuple, NotRequired, TypeVar
 
 from typing_extensions import TypedDict  # Pydantic takes no other before Python 3.12.
 
-from fewrs_ray.core.arrays import Floats
+from fewrs_ray.core.arrays import AnyArray
 from fewrs_ray.core.declarations import options_of
 from fewrs_ray.core.seeds import Role
 
@@ -24,8 +24,9 @@ class Record(NamedTuple):
 
     role: Role
     number: int
-    values: Floats
-    halfway: Floats | None
+    values: AnyArray
+    """They may be `compact`."""
+    halfway: AnyArray | None
     """The values in the middle of the chain, where they were measured."""
     moves: int | None
     """The moves that changed the data; None for an exact sampler."""

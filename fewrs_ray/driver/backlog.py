@@ -2,8 +2,7 @@
 
 from collections import deque
 
-import numpy as np
-
+from fewrs_ray.core.arrays import compact
 from fewrs_ray.core.errors import InputError, in_bytes
 from fewrs_ray.core.protocols import Observed
 from fewrs_ray.core.seeds import Role
@@ -12,7 +11,7 @@ from fewrs_ray.engines.machine import free_memory
 from fewrs_ray.options import Options
 from fewrs_ray.store.ledger import Ledger
 
-_COPIES_FOR_STEP_DOWN = 5
+_BYTES_FOR_STEP_DOWN = 40
 _NEVER_TOO_MANY_BYTES = 1 << 26
 
 
@@ -32,8 +31,13 @@ class Backlog:
         """Only the observed analyses tell whether a job needs one."""
         scoring.known_moments(self.options, observed.names)  # Refuses a mismatch before the work.
         if observed.scores is None:
-            copies = _COPIES_FOR_STEP_DOWN if self.options.step_down else 1
-            _require_room_for_values(self.total, len(observed.names), copies)
+            # Step-down holds copies of them all at full width.
+            each = (
+                _BYTES_FOR_STEP_DOWN
+                if self.options.step_down
+                else compact(observed.values).itemsize
+            )
+            _require_room_for_values(self.total, len(observed.names), each)
         self.n_holdout = scoring.holdout_size(self.options, observed)
         self.unassigned[Role.HOLDOUT] = self._missing(Role.HOLDOUT, self.n_holdout)
 
@@ -55,8 +59,8 @@ class Backlog:
         return deque(number for number in range(wanted) if number not in self.ledger.records[role])
 
 
-def _require_room_for_values(n_resamples: int, n_analyses: int, copies: int) -> None:
-    needed = copies * np.float64().itemsize * n_resamples * n_analyses
+def _require_room_for_values(n_resamples: int, n_analyses: int, bytes_each: int) -> None:
+    needed = bytes_each * n_resamples * n_analyses
     if needed > _NEVER_TOO_MANY_BYTES and needed > (free := free_memory()):
         raise InputError(
             f"Deciding {n_analyses:,} analyses on {n_resamples:,} resamples needs "

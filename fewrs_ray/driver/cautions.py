@@ -73,7 +73,9 @@ def about_scaling(
     if len(names) == 1 or result["provenance"]["n_significant"] == len(names):
         return
     mean, spread = moments(rows, np.arange(len(names)))
-    sets_maxima = np.isin(np.arange(len(names)), [scale.scores(row).argmax() for row in rows])
+    sets_maxima = np.isin(
+        np.arange(len(names)), [scale.scores(row.astype(float)).argmax() for row in rows]
+    )
     pooled = "--normalisation pooled"
     if METHODS[result["method"]].settled_prefix:
         pooled += " with --method fewrs"

@@ -34,7 +34,7 @@ def conclude(ledger: Ledger, options: Options) -> Outcome:
     records, rows = ledger.leading(Role.RESAMPLE, count), ledger.rows(Role.RESAMPLE, count)
     scored, decide = scoring.score(options, observed, ledger, rows), METHODS[plan.method].decide
     if options.step_down:
-        null_scores = scored.scale.scores(np.array(rows))
+        null_scores = scored.scale.scores(np.array(rows, float))
         decision = decisions.step_down(scored.scores, scored.slack, null_scores, plan.rank)
     else:
         decision = decide(scored.scores, scored.slack, scored.maxima(rows), plan)
@@ -113,7 +113,7 @@ def _mixing(
             scored = scoring.score(options, observed, ledger, before + after)
             halfway, end = scored.maxima(before)[:, None], scored.maxima(after)[:, None]
         else:
-            halfway, end = np.array(before), np.array(after)
+            halfway, end = np.array(before, float), np.array(after, float)
         drifting = mixing.drifting(halfway, end, ties.slack(end, observed.epsilon))
     return {
         "sweeps": options.sweeps,

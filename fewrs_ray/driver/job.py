@@ -37,7 +37,7 @@ def run_job(
     report = report or (lambda progress: None)
     stored = None if ledger.is_blank else ledger.header
     if isinstance(asked, JobSpec):
-        total = asked.options.plan.n_resamples  # For `auto`, it is yet to be settled.
+        total = 0 if asked.options.is_auto else asked.options.plan.n_resamples  # 0 is unknown.
         report(Progress(min(total, len(ledger.records[Role.RESAMPLE])), total, "preparing"))
         work, spec = prepare(data, _continuing(asked, stored))
         command = command and repeatable(command, asked, spec.to_dict())

@@ -61,7 +61,7 @@ def moments(rows: Sequence[Floats], columns: Ints) -> tuple[Floats, Floats]:
     """The null mean and deviation of these analyses."""
     mean, std = np.empty((2, len(columns)))
     for part in pieces(len(columns), len(rows)):
-        block = np.array([row[columns[part]] for row in rows])
+        block = np.array([row[columns[part]] for row in rows], float)
         mean[part], std[part] = block.mean(axis=0), block.std(axis=0)
     return mean, std
 

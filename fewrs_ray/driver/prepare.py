@@ -78,14 +78,9 @@ def prepare(data: Any, spec: JobSpec) -> Prepared:
 def nanoseconds_each(work: Workload) -> float:
     """Roughly what a resample takes, from sizes alone, so that every machine agrees."""
     guess = _NANOSECONDS_A_CALL + _NANOSECONDS_A_BYTE * bytes_of(work.data)
-    total = _NANOSECONDS_A_CALL + (work.resampler.sampler.nanoseconds or guess) * (
-        work.resampler.sweeps or 1
-    )
-    for part in getattr(work.evaluator, "parts", [work.evaluator]):
-        total += (part.nanoseconds or guess) + _NANOSECONDS_A_VALUE * len(
-            getattr(part, "names", ())
-        )
-    return float(total)
+    drawing = (work.resampler.sampler.nanoseconds or guess) * (work.resampler.sweeps or 1)
+    deciding = _NANOSECONDS_A_VALUE * work.evaluator.count_values()
+    return _NANOSECONDS_A_CALL + drawing + (work.evaluator.nanoseconds or guess) + deciding
 
 
 def _most_listed(statistic: Statistic) -> dict[str, int]:

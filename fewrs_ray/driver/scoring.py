@@ -25,7 +25,7 @@ class Scoring:
     slack: Floats
 
     def maxima(self, rows: Sequence[Floats]) -> Floats:
-        blocks = (np.array(rows[part]) for part in pieces(len(rows), len(rows[0])))
+        blocks = (np.array(rows[part], float) for part in pieces(len(rows), len(rows[0])))
         return np.concatenate([self.scale.scores(block).max(axis=1) for block in blocks])
 
 
@@ -58,7 +58,7 @@ def score(
     way = NORMALISATIONS[normalisation_of(options, observed)]
     rows = {
         "nothing": [],
-        "holdout": ledger.rows(Role.HOLDOUT, holdout_size(options, observed)),
+        "holdout": list(ledger.values(Role.HOLDOUT, holdout_size(options, observed))),
         "moments": known_moments(options, observed.names),
         "pool": [observed.values, *pool],
     }[way.learns_from]

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from fewrs_ray.core.arrays import Floats
+from fewrs_ray.core.arrays import Floats, compact
 from fewrs_ray.core.errors import InputError
 from fewrs_ray.core.protocols import (
     Chain,
@@ -108,10 +108,10 @@ def _one_resample(work: Workload, hub: State | None, role: Role, number: int, ti
         chain = resampler.start(hub)
         moves = resampler.half(chain, rng, tick)
         if role == Role.RESAMPLE and number < WATCHED_CHAINS and moves:
-            halfway = _finite(work.evaluator.evaluate(chain.data(), tick))
+            halfway = compact(_finite(work.evaluator.evaluate(chain.data(), tick)))
         moves += resampler.half(chain, rng, tick)
         data = chain.data()
-    values = _finite(work.evaluator.evaluate(data, tick))
+    values = compact(_finite(work.evaluator.evaluate(data, tick)))
     return Record(role, number, values, halfway, moves, started, time.time())
 
 

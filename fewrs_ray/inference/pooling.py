@@ -28,7 +28,9 @@ class Pool:
             (6, width)
         )
         for part in pieces(width, len(rows)):
-            self._learn(part, np.sort([row[part] for row in rows], axis=0), steps[part])
+            self._learn(
+                part, np.sort(np.array([row[part] for row in rows], float), axis=0), steps[part]
+            )
 
     def scores(self, values: Floats) -> Floats:
         distance, spread = self._against_the_others(self._levels(values))

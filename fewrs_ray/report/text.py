@@ -21,7 +21,7 @@ TIMINGS = {
 
 _WIDTH = 80
 _LABEL_WIDTH = 12
-_MOST_ROWS = 25
+_MOST_ROWS, _ROWS_UNDER_FINDINGS = 25, 10
 _LONGEST_LEADING_NAME = 24
 
 
@@ -35,7 +35,8 @@ def report_text(result: Mapping[str, Any], *, with_warnings: bool, spell: Spelli
     blocks = list(
         filter(None, [_wrapped(wording.verdict(reading)), "\n".join(findings), _labelled(facts)])
     )
-    if not reading.single and (table := tabulate(reading, _MOST_ROWS)):
+    most_rows = _ROWS_UNDER_FINDINGS if reading.searched and reading.findings else _MOST_ROWS
+    if not reading.single and (table := tabulate(reading, most_rows)):
         blocks.append(_table(table))
         if table.caption:
             listed = f"The best {len(reading.analyses):,}" if reading.is_cut else "All"

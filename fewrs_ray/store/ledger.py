@@ -71,8 +71,8 @@ class Ledger:
         return [self.records[role][number] for number in range(count)]
 
     def values(self, role: Role, count: int) -> Floats:
-        return np.array(self.rows(role, count))
+        return np.array(self.rows(role, count), float)
 
     def rows(self, role: Role, count: int) -> list[Floats]:
-        """One row for each resample, in order. They are not copied, as they may be long."""
+        """One row for each resample, in order. They are not copied, and may be `compact`."""
         return [record.values for record in self.leading(role, count)]

@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 import pyarrow as pa
 
-from fewrs_ray.core.arrays import Floats, offsets_of
+from fewrs_ray.core.arrays import Floats, compact, offsets_of
 from fewrs_ray.core.errors import InputError
 from fewrs_ray.core.records import Record
 from fewrs_ray.core.seeds import Role
@@ -56,7 +56,7 @@ def read_records(path: Path) -> tuple[list[Record], int]:
                 arrived = _from_batch(batch)
                 if not _is_sound(arrived, dict(metadata or {})):
                     break
-                records += arrived
+                records += map(_compacted, arrived)
                 sound_bytes = file.tell()
         except (pa.ArrowException, OSError, KeyError):
             pass  # A torn last write: its resamples were never reported done.
@@ -85,6 +85,11 @@ class Appender:
             file.flush()
             os.fsync(file.fileno())
         self.sound_bytes += message.size
+
+
+def _compacted(record: Record) -> Record:
+    halfway = None if record.halfway is None else compact(record.halfway)
+    return record._replace(values=compact(record.values), halfway=halfway)
 
 
 def _checksums(records: Sequence[Record]) -> dict[bytes, bytes]:

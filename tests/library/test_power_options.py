@@ -4,6 +4,8 @@ import numpy as np
 import pytest
 
 import fewrs_ray as fr
+from fewrs_ray.core.seeds import Role
+from fewrs_ray.store.folder import read_run
 from tests.cli.command import EXAMPLES
 from tests.refusals import refused
 from tests.small_data import random_graph, without_provenance
@@ -199,3 +201,20 @@ def test_a_statistics_own_defaults_give_way():
     assert settled(power_factor=2) == ("standard", "two-sided", 874)
     for options in ({"method": "sequential"}, {"early_stop": True}, {"holdout": 10}):
         assert settled(**options)[0] == "standard"
+
+
+@pytest.mark.parametrize(
+    "options", [{"normalisation": "pooled"}, {"alternative": "less", "step_down": True}]
+)
+def test_a_long_row_of_counts_is_held_narrowly_and_decided_alike(options, tmp_path):
+    def counts(data, rng):
+        return rng.poisson(100, 5_000)
+
+    test = {"null": counts, "statistic": lambda row: row, "seed": 0, "alpha": 0.2, **options}
+    data = np.random.default_rng(0).poisson(100, 5_000)
+    narrow = fr.run(data, **test, out=tmp_path)
+    assert read_run(tmp_path).rows(Role.RESAMPLE, 1)[0].dtype == np.uint8
+    assert fr.decide(tmp_path).analyses == narrow.analyses
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr("fewrs_ray.driver.tasks.compact", lambda values: values)
+        assert fr.run(data, **test).analyses == narrow.analyses
