@@ -22,7 +22,7 @@ _ROUNDING = 1e-9
 _SLOTS_AN_EDGE = 4
 _NANOSECONDS_AN_EDGE = 30
 _BYTES_A_SLOT, _BYTES_A_PILE, _BYTES_A_LENGTH, _HEADER_BYTES = 10, 48, 200, 16_000
-_LEAST_DEFAULT_STEPS, _FURTHER_HALVINGS = 8, 2
+_LEAST_DEFAULT_STEPS = 8
 _SLOWDOWN_BY_CROWDING = 3
 """Fitted to the steps that homophily needs to settle on generated graphs with strong hubs."""
 
@@ -30,7 +30,7 @@ _SLOWDOWN_BY_CROWDING = 3
 class Piles(NamedTuple):
     """Fixed, and not fitted to the machine's caches, since a seed's resamples depend on them."""
 
-    edges: int = 1 << 13
+    edges: int = 1 << 14
     """A pile has about this many edges, or four times as many ends, unless that makes too many."""
     most: int = 1 << 11
     between_ticks: int = 1 << 22
@@ -190,9 +190,10 @@ def _empty_tally(n_slots: int) -> kernels.Tally:
 def _default_steps(graph: Graph, colours: Int32s) -> int:
     """What settles last is the number of repeats, whose error halves with each step.
 
-    A graph with none is the square root of their expected number away, in standard deviations.
-    Crowding is how many other edges join a typical edge's nodes; where it is high, the error falls
-    more slowly. It is taken at its worst, which is when every edge stays within one colour.
+    A graph with none is the square root of their expected number away, in standard deviations. The
+    hub's chain brings that below one, and a resample's own divides it by as much again. Crowding is
+    how many other edges join a typical edge's nodes; where it is high, the error falls more slowly.
+    It is taken at its worst, which is when every edge stays within one colour.
     """
     repeats = sum(
         float(np.sum(np.square(np.bincount(colours, each) * chance_of_same_node(each, colours))))
@@ -200,5 +201,5 @@ def _default_steps(graph: Graph, colours: Int32s) -> int:
     )
     crowding = repeats / graph.edges.size
     halvings = math.log2(1 + min(crowding, 1) * len(graph.edges) / 2) / 2
-    steps = halvings + _FURTHER_HALVINGS + _SLOWDOWN_BY_CROWDING * math.log2(1 + crowding)
+    steps = halvings + _SLOWDOWN_BY_CROWDING * math.log2(1 + crowding)
     return max(math.ceil(steps), _LEAST_DEFAULT_STEPS)

@@ -251,9 +251,8 @@ def shuffle_piles(spare: Int32s, pile_bounds: Ints, generator: Ints) -> None:
     copy_state(raw(generator), state)
     for pile in range(len(pile_bounds) - 1):
         start, stop = pile_bounds[pile], pile_bounds[pile + 1]
-        for place in range(start, stop, LINE_ITEMS):
-            prefetch(dealt, place)
         for last in range(stop - 1, start, -2):
+            prefetch(dealt, 2 * stop - last)  # The next pile, in the time that this one takes.
             one, other = _two_below(state, last + 1 - start)
             dealt[last], dealt[start + one] = dealt[start + one], dealt[last]
             dealt[last - 1], dealt[start + other] = dealt[start + other], dealt[last - 1]
