@@ -77,11 +77,11 @@ class Transactions(Dataset):
         return counts | ({} if self.strata is None else {"strata": len(np.unique(self.strata))})
 
     def descriptions(self) -> dict[str, str]:
-        commonest = (self.item_names[item] for item in np.argsort(-self.supports, stable=True)[:3])
-        lines = [f"the {line}s, " for line, note in READ_AS_MATRIX.items() if note in self.notes]
-        phrases = {"items": f"{''.join(lines)}such as {listed(commonest)}"}
+        by_support = (self.item_names[item] for item in np.argsort(-self.supports, stable=True))
+        lines = [f"the {line}s: " for line, note in READ_AS_MATRIX.items() if note in self.notes]
+        phrases = {"items": "".join(lines) + listed(by_support, 3)}
         if self.strata is not None:
-            phrases["strata"] = "items move only between rows of one stratum"
+            phrases["strata"] = "items move only between transactions of one stratum"
         return phrases
 
     def to_arrays(self) -> dict[str, Any]:

@@ -51,7 +51,7 @@ def read_transactions(
     within: Annotated[
         str | None,
         Option(
-            "A column of groups, such as regions: items move only between rows of one group. "
+            "A column of groups, such as regions: items move only within a group. "
             "If the items are rows, it is a row.",
             "COLUMN",
         ),
@@ -87,7 +87,14 @@ def read_transactions(
             raise InputError(f"--item-column is for --layout long, not {layout}. Leave one out.")
         layout = "long"
     request = Request(
-        layout, transaction_column, item_column, ignore, layout is None, items, within, missing
+        layout,
+        transaction_column,
+        item_column,
+        ignore,
+        is_guess=layout is None,
+        items=items,
+        within=within,
+        missing=missing,
     )
     notes: list[str] = []
     if not is_path(source):

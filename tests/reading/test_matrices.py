@@ -117,7 +117,7 @@ def test_measurements_with_gaps_are_no_cover(saved):
 
 def test_what_a_matrix_leaves_out_is_noted(saved):
     data = read_transactions(saved("site,a,b,c\np,1,0,NA\nq,0,0,1\nr,1,0,1\n"))
-    assert noted(data, "1 item in no row: 'b'")
+    assert noted(data, "1 item that no transaction holds: 'b'")
     assert noted(data, "1 missing value")
 
 
@@ -137,7 +137,7 @@ def test_what_a_matrix_leaves_out_is_noted(saved):
 def test_items_in_rows(saved, content):
     data = read_transactions(saved(content), items="rows")
     assert baskets_of(data) == SITES
-    assert data.descriptions()["items"] == "the rows, such as 'moss', 'rush', 'sedge'"
+    assert data.descriptions()["items"] == "the rows: 'moss', 'rush', 'sedge'"
 
 
 @pytest.mark.parametrize("frame", [TURNED, WIDE.T, TURNED.reset_index()])
@@ -145,9 +145,17 @@ def test_items_in_the_rows_of_a_frame(frame):
     assert baskets_of(read_transactions(frame, items="rows")) == SITES
 
 
+def test_rare_genes_are_not_taken_for_identifiers():
+    wide = pd.DataFrame(np.eye(60, dtype=int)).add_prefix("g").rename_axis("sample")
+    long = pd.DataFrame({"sample": np.arange(60), "gene": wide.columns})
+    for frame in (wide, long):
+        assert not noted(read_transactions(frame), "only once")
+    assert noted(read_transactions(long.set_axis(["order", "item"], axis=1)), "only once")
+
+
 def test_species_in_rows_are_not_turned_round_unasked(saved):
     data = read_transactions(saved(TURNED.to_csv()))
-    assert data.descriptions()["items"] == "the columns, such as 'p', 'r', 'q'"
+    assert data.descriptions()["items"] == "the columns: 'p', 'r', 'q' and 1 more"
     assert noted(data, "such as 'sedge', give --items rows")
     assert not noted(read_transactions(saved(TURNED.to_csv()), items="columns"), "--items")
 

@@ -50,7 +50,7 @@ def test_the_note_says_just_when_nothing_can_move(labelled):
 
 def test_the_note_counts_the_rows_that_are_stuck():
     data = replace(baskets("a / b / a b / a / c"), strata=np.array([0, 0, 1, 1, 2]))
-    assert "3 of the 5 rows" in fr.GMMT().prepare(data).notes[0]
+    assert "3 of the 5 transactions" in fr.GMMT().prepare(data).notes[0]
     assert not fr.GMMT().prepare(replace(data, strata=np.zeros(5))).notes
 
 

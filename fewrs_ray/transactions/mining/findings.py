@@ -20,7 +20,7 @@ from fewrs_ray.transactions.data import Transactions
 from fewrs_ray.transactions.mining.layout import Frequent
 from fewrs_ray.transactions.mining.miner import LISTED_AT_ONCE
 from fewrs_ray.transactions.mining.scoring import Scorer, room_for
-from fewrs_ray.transactions.transposing import transposed
+from fewrs_ray.transactions.transposing import transposed, transposing_cost
 
 Ranks = tuple[int, ...]
 
@@ -30,6 +30,7 @@ MOST_ITEMS = 5
 _MOST_FINDINGS = 10
 _PAIRS_CONSIDERED = 1024
 """For each further item, half as many."""
+_POOL_BYTES = 8 << 20
 _NEARLY_ALL = 0.9
 _LEAST_LIFT = 1.1
 _LEAST_DEVIATIONS = 3
@@ -157,6 +158,12 @@ class Chooser:
             holds[self.holders.items[slice(*self.holders.offsets[item : item + 2])]] = True
             self.columns[rank] = int.from_bytes(np.packbits(holds).tobytes())
         return self.columns[rank]
+
+
+def choosing_bytes(data: Transactions, frequent: Frequent) -> int:
+    """Beyond what mining takes: the rows of each item, a bitset for each in use, and the pools."""
+    n_columns = min(len(frequent.items), 6 * _PAIRS_CONSIDERED)
+    return transposing_cost(data)[1] + (n_columns + 32) * data.n_rows // 7 + _POOL_BYTES
 
 
 def _splits(ranks: Ranks) -> Iterator[list[Ranks]]:

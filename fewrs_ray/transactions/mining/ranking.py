@@ -16,7 +16,7 @@ from fewrs_ray.transactions.mining.expectation import (
     from_strata,
     from_supports,
 )
-from fewrs_ray.transactions.mining.findings import MOST_ITEMS, Chooser, Itemset, candidates
+from fewrs_ray.transactions.mining.findings import MOST_ITEMS, Chooser, Itemset, candidates, choosing_bytes
 from fewrs_ray.transactions.mining.layout import Frequent, frequent_items
 from fewrs_ray.transactions.mining.miner import LISTED_AT_ONCE, LONGEST, Miner
 from fewrs_ray.transactions.mining.scoring import Scorer, best_of, room_for
@@ -44,6 +44,7 @@ class ItemsetRanker(Evaluator):
         self.task_bytes = (
             self.miner.peak_bytes(data) + 12 * LISTED_AT_ONCE + 16 * LONGEST * n_groups
         )
+        self.findings_bytes = choosing_bytes(data, frequent)
         self.nanoseconds = self.miner.nanoseconds(data, for_each=30 + 2 * n_groups)
 
     def evaluate(self, data: Transactions, tick: Tick) -> Floats:

@@ -56,7 +56,7 @@ class PairCounter(Evaluator):
         n_left = int(np.count_nonzero(supports >= enough))
         remedy = f"Give --min-count {enough}, which leaves {math.comb(n_left, 2):,} pairs."
         return InputError(
-            f"The {len(supports):,} items that are in at least {counted(self.min_count, 'row')} "
+            f"The {len(supports):,} items that occur at least {counted(self.min_count, 'time')} "
             f"make {self.n_pairs:,} pairs, and at most {MOST_PAIRS:,} can be tested. "
             + (remedy if n_left > 1 else f"Leave out all but {_MOST_ITEMS:,} of the items.")
         )
@@ -64,6 +64,6 @@ class PairCounter(Evaluator):
     def _too_few(self, data: Transactions) -> InputError:
         second = int(np.sort(data.supports)[-2:][0])
         return InputError(
-            f"No two items are each in {counted(self.min_count, 'row')}, so there is no pair to "
+            f"No two items each occur {counted(self.min_count, 'time')}, so there is no pair to "
             f"test. Give --min-count {second} or less."
         )

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pyarrow as pa
 
+from fewrs_ray.core.arrays import Ints
 from fewrs_ray.core.errors import InputError, quoted, unknown
 from fewrs_ray.parsing import cells
 from fewrs_ray.parsing.sheets import Sheet
@@ -41,7 +42,7 @@ def of_item_rows(sheet: Sheet, request: Request, notes: list[str]) -> Ones:
     if len(distinct) < len(names):
         repeated = distinct[np.bincount(codes).argmax()]
         notes.append(f"Rows with one name, such as {quoted(repeated)}, were merged into one item.")
-    ones = Ones(len(turned.names), turned.items, codes[turned.rows], distinct)
+    ones = Ones(len(turned.names), turned.items, codes[turned.rows], distinct, may_be_ids=False)
     if labels is None:
         return ones
     # A column of totals is gone by now.
@@ -77,7 +78,7 @@ def _row_named(sheet: Sheet, names: pa.Array, within: str) -> int:
     )
 
 
-def _with_rows(sheet: Sheet, rows: np.ndarray) -> Sheet:
+def _with_rows(sheet: Sheet, rows: Ints) -> Sheet:
     return replace(
         sheet,
         n_rows=len(rows),

@@ -123,4 +123,4 @@ def merged(ones: Ones, sheet: Sheet, key: int, notes: list[str]) -> Ones:
         return ones
     rows, n_rows = transactions_of_rows(sheet, key, notes)
     notes.append(f"Rows that agree in {sheet.title(key)} were merged into one transaction.")
-    return Ones(n_rows, rows[ones.rows], ones.items, ones.names, rows)
+    return replace(ones, n_rows=n_rows, rows=rows[ones.rows], owners=rows)

@@ -22,6 +22,7 @@ from fewrs_ray.transactions.reading.long_guess import (
 from fewrs_ray.transactions.reading.lookalikes import note_reused_names
 from fewrs_ray.transactions.reading.ones import Ones
 from fewrs_ray.transactions.reading.request import Request
+from fewrs_ray.transactions.reading.vocabulary import SPECIES_WORDS
 
 
 def of_long(
@@ -46,7 +47,9 @@ def of_long(
     others = [index for index in range(sheet.width) if index not in {key, item, *left_out}]
     is_grid = sheet.n_rows == n_rows * len(ones.names)
     is_present = ~absent_rows(sheet, others, request, notes, is_grid=is_grid)[ones.rows]
-    return Ones(n_rows, rows[ones.rows[is_present]], ones.items[is_present], ones.names, rows)
+    holders, items = rows[ones.rows[is_present]], ones.items[is_present]
+    may_be_ids = cells.plain(sheet.names[item]) not in SPECIES_WORDS
+    return Ones(n_rows, holders, items, ones.names, owners=rows, may_be_ids=may_be_ids)
 
 
 def _choose_columns(

@@ -50,7 +50,7 @@ def of_one_hot(sheet: Sheet, columns: list[int], request: Request, notes: list[s
         notes.append(f"Read {counted(n_unknown, 'missing value')}, such as NA, as absent.")
     codes = np.repeat(np.arange(len(items), dtype=np.int32), [len(item.rows) for item in items])
     rows = np.concatenate([item.rows for item in items])
-    return Ones(n_rows, rows, codes, cells.texts(item.name for item in items))
+    return Ones(n_rows, rows, codes, cells.texts(item.name for item in items), may_be_ids=False)
 
 
 def _read_item(sheet: Sheet, index: int, name: str) -> _Item:

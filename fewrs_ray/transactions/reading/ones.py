@@ -25,6 +25,8 @@ class Ones:
     owners: Int32s | None = None
     """The transaction of each row of the table, where one may have several."""
     strata: Int32s | None = None
+    may_be_ids: bool = True
+    """False where the names are plainly those of items, however rare."""
 
 
 def assemble(name: str, ones: Ones, missing: Sequence[str], notes: list[str]) -> Transactions:
@@ -34,7 +36,10 @@ def assemble(name: str, ones: Ones, missing: Sequence[str], notes: list[str]) ->
     is_item = ~cells.among(ones.names, {"", *cells.spellings(missing)})
     is_unused = is_item & ~is_used & ~cells.among(ones.names, MISSING)
     if unused := cells.select(ones.names, is_unused).to_pylist():
-        notes.append(f"Left out {counted(len(unused), 'item')} in no row: {listed(unused, 5)}.")
+        notes.append(
+            f"Left out {counted(len(unused), 'item')} that no transaction holds: "
+            f"{listed(unused, 5)}."
+        )
     is_used &= is_item
     if not is_used.any():
         raise InputError(f"{name} is empty: no transaction holds an item.")
@@ -53,7 +58,8 @@ def assemble(name: str, ones: Ones, missing: Sequence[str], notes: list[str]) ->
     n_empty = int(np.count_nonzero(sizes == 0))
     _describe(item_names, len(is_first) - len(keys), n_empty, notes)
     items = keys.astype(np.int32)
-    _note_rare_items(item_names, tally(items, len(item_names)), ones.n_rows, notes)
+    if ones.may_be_ids:
+        _note_rare_items(item_names, tally(items, len(item_names)), ones.n_rows, notes)
     return Transactions(offsets_of(sizes), items, tuple(item_names), tuple(notes), ones.strata)
 
 

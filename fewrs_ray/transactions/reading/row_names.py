@@ -3,6 +3,7 @@
 import numpy as np
 import pyarrow.compute as pc
 
+from fewrs_ray.core.arrays import Int32s
 from fewrs_ray.parsing import cells
 from fewrs_ray.parsing.rows import Rows
 from fewrs_ray.parsing.sheets import ENOUGH_ROWS
@@ -59,7 +60,7 @@ def with_row_numbers_apart(rows: Rows) -> Rows:
     return Rows.of(lines, rows.lines.tolist())
 
 
-def _count_up(numbers: np.ndarray | None) -> bool:
+def _count_up(numbers: Int32s | None) -> bool:
     return numbers is not None and numbers[0] <= 1 and bool(np.all(np.diff(numbers) == 1))
 
 

@@ -61,11 +61,11 @@ def _about_stuck_strata(data: Transactions, strata: Int32s, schedule: Schedule) 
     n_stuck = int(np.count_nonzero((shared == allowed)[strata]))
     if n_stuck < _NOTABLE_SHARE_STUCK * data.n_rows:
         return ()
-    outcome = f"Nothing can move in the strata of {n_stuck:,} of the {data.n_rows:,} rows"
+    outcome = f"Nothing can move in the strata of {n_stuck:,} of the {data.n_rows:,} transactions"
     if n_stuck == data.n_rows:
         outcome = "Nothing can move within any stratum, so the test cannot find anything"
     return (
-        f"{outcome}: they are so small or alike that no two of their rows have items to trade. "
+        f"{outcome}: they are so small or alike that no two in one have items to trade. "
         "Give --within a column with fewer, larger groups.",
     )
 

@@ -88,10 +88,10 @@ class _ItemsetStatistic(Statistic):
         return f"in at least {100 * self.min_support:.10g}% of the rows"
 
 
-def against_chance(n_rows: float, usual: float) -> str:
+def against_chance(usual: float) -> str:
     decimals = 0 if usual >= 100 else 1 if usual >= 1 else 2
     by_chance = f"{usual:,.{decimals}f}" if usual >= 0.005 else "nearly none"
-    return f"in {counted(int(n_rows), 'row')}, against {by_chance} by chance"
+    return f"against {by_chance} by chance"
 
 
 def _require_share(value: object) -> float:
@@ -173,4 +173,5 @@ class EachItemset(_ItemsetStatistic):
         times = f"{lift:,.{int(lift < 10)}f} times as many"
         if lift < 2:
             times = f"{100 * (lift - 1):.{int(lift < 1.1)}f}% more"
-        return f"{against_chance(analysis['observed'], analysis['expected'])}: {times}"
+        rows = counted(int(analysis["observed"]), "row")
+        return f"in {rows}, {against_chance(analysis['expected'])}: {times}"

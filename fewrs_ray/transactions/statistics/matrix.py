@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Annotated, Any, ClassVar
 
 from fewrs_ray.core.declarations import Need, Option, Wording, documented
-from fewrs_ray.core.errors import require_whole
+from fewrs_ray.core.errors import counted, require_whole
 from fewrs_ray.core.protocols import MOST_POWER, Evaluator, NullModel, Statistic
 from fewrs_ray.transactions.statistics.itemsets import MOST_LISTED, Top, against_chance
 from fewrs_ray.transactions.traits import SUPPORTS, TWO_ITEMS
@@ -40,15 +40,14 @@ class Pairs(_MatrixStatistic):
     )
     wording = Wording(
         noun="pair",
-        value="shared rows",
-        definition="the number of rows that hold both items",
+        value="together",
         verbs=("occurs", "occur"),
         claim="together {clearly}{direction} often than the null model gives",
         directions=("more", "less"),
     )
 
     min_count: Annotated[
-        int, Option("Pair only the items that are in at least this many rows.", "N")
+        int, Option("Pair only the items that occur at least this many times.", "N")
     ] = 1
     top: Top = 100
 
@@ -57,8 +56,8 @@ class Pairs(_MatrixStatistic):
         object.__setattr__(self, "top", require_whole("top", self.top, 1, MOST_LISTED))
 
     def describe(self) -> str:
-        which = f" that are each in at least {self.min_count:,} rows" if self.min_count > 1 else ""
-        return f"the number of rows shared by every two items{which}"
+        which = f" that each occur {self.min_count:,} times or more" if self.min_count > 1 else ""
+        return f"how often every two items{which} are found together"
 
     def prepare(self, data: "Transactions", null: NullModel, alternative: str) -> Evaluator:
         from fewrs_ray.transactions.overlaps.pairs import PairCounter
@@ -66,8 +65,9 @@ class Pairs(_MatrixStatistic):
         return PairCounter(data, self.min_count)
 
     def plainly(self, analysis: Mapping[str, Any]) -> str:
-        shared, usual = analysis["observed"], analysis["null_mean"]
-        return f"too {'often' if shared > usual else 'seldom'}: {against_chance(shared, usual)}"
+        shared, usual = int(analysis["observed"]), analysis["null_mean"]
+        way = "often" if shared > usual else "seldom"
+        return f"too {way}: together {counted(shared, 'time')}, {against_chance(usual)}"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -82,9 +82,6 @@ class CScore(_MatrixStatistic):
 
     name = "c_score"
     title = "Do items avoid each other, over the whole matrix?"
-    wording = Wording(
-        definition="the mean number of checkerboards in a pair of items; high if items segregate"
-    )
 
     def describe(self) -> str:
         return "the C-score, which is high when items avoid each other"
@@ -107,11 +104,10 @@ class NODF(_MatrixStatistic):
     """
 
     name = "nodf"
-    title = "Is the matrix nested, with poor rows holding subsets of rich ones?"
-    wording = Wording(definition="nestedness, from 0 to 100")
+    title = "Is the matrix nested, with poor sites holding subsets of rich ones?"
 
     def describe(self) -> str:
-        return "NODF, which is high when poor rows hold subsets of what rich rows hold"
+        return "NODF, from 0 to 100, which is high when poor sites hold subsets of rich ones"
 
     def prepare(self, data: "Transactions", null: NullModel, alternative: str) -> Evaluator:
         from fewrs_ray.transactions.overlaps.nesting import NestingMeter
