@@ -14,7 +14,7 @@ TWO_ITEMS = Need(
     "If the file has a row for each item, give --items rows.",
 )
 NO_STRATA = Need(
-    "data with no strata, which it cannot keep",
+    "data with no strata, since it cannot keep them",
     lambda data: data.strata is None,
     "Give --null gmmt, or leave out --within.",
 )

@@ -169,6 +169,11 @@ def test_species_in_rows_are_not_turned_round_unasked(saved):
         ("gene,a,b\nx1,1,0\n,0,1\nx2,1,1\n", {"items": "rows"}, "line 3: the item has no name"),
         (TURNED.to_csv(), {"items": "rows", "within": "p"}, "Add a row with each column's"),
         (TURNED.to_csv(), {"items": "rows", "within": "soil"}, "unknown --within row"),
+        (
+            WIDE.assign(soil=REGIONS.values()).to_csv(),
+            {},
+            "line 2: 'hill' in column 'soil'.*--within",
+        ),
         (COVER, {"within": "soil"}, "unknown --within column"),
         (MAF.replace("AB-2\tM2", "AB-2\tM1", 1), {"within": "subtype"}, "line 8.*'M2'.*line 5"),
     ],

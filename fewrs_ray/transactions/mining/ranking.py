@@ -16,7 +16,13 @@ from fewrs_ray.transactions.mining.expectation import (
     from_strata,
     from_supports,
 )
-from fewrs_ray.transactions.mining.findings import MOST_ITEMS, Chooser, Itemset, candidates, choosing_bytes
+from fewrs_ray.transactions.mining.findings import (
+    MOST_ITEMS,
+    Chooser,
+    Itemset,
+    candidates,
+    choosing_bytes,
+)
 from fewrs_ray.transactions.mining.layout import Frequent, frequent_items
 from fewrs_ray.transactions.mining.miner import LISTED_AT_ONCE, LONGEST, Miner
 from fewrs_ray.transactions.mining.scoring import Scorer, best_of, room_for

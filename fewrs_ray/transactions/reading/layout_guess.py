@@ -3,6 +3,7 @@
 import numpy as np
 import pyarrow as pa
 
+from fewrs_ray.core.errors import InputError, quoted
 from fewrs_ray.parsing import cells
 from fewrs_ray.parsing.sheets import Sheet
 from fewrs_ray.transactions.reading.baskets import is_list
@@ -75,8 +76,23 @@ def _guess_layout(sheet: Sheet) -> str:
     if column_of_baskets(Sheet.of(sheet.name, sheet.header, columns)) is not None:
         return "long"
     refuse_stray_mark(sheet, columns, key)
+    _refuse_words_among_quantities(sheet, columns, key)
     refuse_measurements(sheet, columns, key)
     return "baskets"
+
+
+def _refuse_words_among_quantities(sheet: Sheet, columns: list[pa.Array], key: int | None) -> None:
+    body = {index: column for index, column in enumerate(columns) if index != key}
+    worded = [index for index, column in body.items() if not is_amount(column).all()]
+    rest = [column for index, column in body.items() if index not in worded]
+    if sheet.header and 0 < len(worded) <= len(rest) / 3 and _are_quantities(rest, has_header=True):
+        column = columns[worded[0]]
+        row = int(is_amount(column).argmin())
+        raise InputError(
+            f"{sheet.place(row)}: {quoted(column[row])} in {sheet.title(worded[0])} is no "
+            "quantity, though most columns seem to be items. Mend it, leave the column out with "
+            "--ignore, or name it in --within if it groups the rows."
+        )
 
 
 def _is_one_hot(columns: list[pa.Array], *, has_header: bool) -> bool:

@@ -26,8 +26,8 @@ def refuse_stray_mark(sheet: Sheet, columns: list[pa.Array], key: int | None) ->
         raise InputError(
             f"{sheet.place(row)}: {quoted(columns[column][row])} in column "
             f"{quoted(sheet.names[column])} is not 0/1 or True/False, so this may be a table of "
-            "measurements, not baskets. Mend it, leave the column out with --ignore, or give "
-            "--layout one-hot if it is a quantity."
+            "measurements, not baskets. Mend it, leave the column out with --ignore, name it in "
+            "--within if it groups the rows, or give --layout one-hot if it is a quantity."
         )
 
 
