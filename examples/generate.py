@@ -1,4 +1,4 @@
-"""Writes baskets.csv, customers.csv and regulation.csv: made-up data with planted effects."""
+"""Writes the made-up data of the examples, each with a planted effect."""
 
 from pathlib import Path
 
@@ -38,3 +38,27 @@ for _ in range(18):
     }
 with (here / "regulation.csv").open("w") as file:
     print("source,target", *(",".join(arc) for arc in sorted(arcs)), sep="\n", file=file)
+
+# Each plant prefers one soil, and wherever heather and bracken both grow, one drives the other out.
+plants = "heather bracken bilberry sorrel tormentil thyme rockrose burnet scabious harebell".split()  # noqa: SIM905
+with (here / "plants.csv").open("w") as file:
+    print("site", "soil", *plants, sep=",", file=file)
+    for site in range(1, 121):
+        is_acid = site % 2 == 0
+        odds = rng.uniform(0.4, 2) * np.where((np.arange(10) < 5) == is_acid, 1.5, 0.15)
+        cover = (rng.random(10) < odds / (1 + odds)) * rng.choice([0.5, 2, 5, 15, 40], 10)
+        if cover[:2].all():
+            cover[rng.integers(2)] = 0
+        soil = "acid" if is_acid else "chalk"
+        print(f"plot{site}", soil, *(f"{share:g}" for share in cover), sep=",", file=file)
+
+# Some tumours have far more mutations than others, and none has both GENE1 and GENE2 mutated.
+with (here / "mutations.maf").open("w") as file:
+    print("Hugo_Symbol", "Variant_Classification", "Tumor_Sample_Barcode", sep="\t", file=file)
+    for tumour in range(1, 151):
+        genes = set(np.flatnonzero(rng.random(25) < rng.gamma(2, 0.4) / np.arange(2, 27)) + 1)
+        for gene in sorted(genes - {rng.integers(1, 3)} if {1, 2} <= genes else genes):
+            kind = rng.choice(
+                ["Missense_Mutation", "Nonsense_Mutation", "Silent"], p=[0.8, 0.1, 0.1]
+            )
+            print(f"GENE{gene}", kind, f"T{tumour:03}", sep="\t", file=file)
