@@ -13,7 +13,7 @@ from fewrs_ray.graphs.reading.colours import (
     adopt_aliases,
     attach_labels,
     colours_of,
-    note_look_alike_nodes,
+    note_odd_nodes,
     note_possible_header,
 )
 from fewrs_ray.graphs.reading.formats import read_graph_file
@@ -98,9 +98,11 @@ def read_graph(
         Option("The worksheet of the labels, in their own file or in that of the edges.", "NAME"),
     ] = None,
 ) -> Graph:
-    """Read an edge list, GML, GraphML or Matrix Market file, or a graph held in memory.
+    """Read a graph from a file, a NetworkX or igraph graph, a matrix or a table.
 
-    Each line or entry is one edge, which has no direction unless `directed` is true.
+    Each line or entry is one edge, which has no direction unless `directed` is true. A file may
+    hold edges, a matrix or lists of neighbours, or be GraphML, GEXF, GML, Pajek, UCINET DL,
+    node-link JSON, Matrix Market or DIMACS.
 
     Parameters
     ----------
@@ -109,6 +111,24 @@ def read_graph(
     labels
         A path, a dict from node to label, a table, or a label for each node in turn: in the
         graph's own order, or for an edge list by the nodes' numbers.
+
+    Returns
+    -------
+    Graph
+        Its `notes` say what was guessed or left out, and become warnings of a run.
+
+    Raises
+    ------
+    InputError
+        If the source cannot be read, or can be read in two ways. The message names the remedy.
+
+    Examples
+    --------
+    >>> fr.read_graph("examples/karate.csv", "examples/karate-clubs.csv").summary()
+    {'nodes': 34, 'edges': 78, 'colours': 2}
+    >>> arcs = [("a", "b"), ("b", "a"), ("a", "b"), ("c", "c")]
+    >>> fr.read_graph(arcs, directed=True, simplify=True).notes
+    ('Dropped 1 loop and 1 repeated arc, to make the graph simple.',)
     """
     notes: list[str] = []
     options = Dialect(
@@ -163,7 +183,7 @@ def _read_structure(source: Any, options: Dialect, request: Request, notes: list
         graph = read_graph_object(source, request, notes)
     if not len(graph.edges):
         raise InputError(f"{graph.name}: the graph has no edges. Give at least one.")
-    note_look_alike_nodes(graph.nodes, notes)
+    note_odd_nodes(graph.nodes, notes)
     return graph
 
 

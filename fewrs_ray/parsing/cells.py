@@ -223,8 +223,6 @@ def look_alikes(values: Sequence[str]) -> tuple[str, str] | None:
 
 def alike_in_case(names: pa.Array) -> tuple[str, str] | None:
     """As `look_alikes`, which is too slow for many names: those are compared only by case."""
-    if pc.all(pc.ascii_is_decimal(names)).as_py():
-        return None
     if len(names) <= 1000 and (pair := look_alikes(names.to_pylist())):
         return pair
     if (lower := pc.utf8_lower(names)).equals(names):

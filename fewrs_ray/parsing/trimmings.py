@@ -12,7 +12,7 @@ from fewrs_ray.parsing.rows import Rows
 _RULE_BELOW_HEADER = re.compile(rb"\A(\s*+[^\n]*+\n)[-+|,;:\t ]*---[-+|,;:\t ]*+(?=\n)")
 _ROW_COUNT = re.compile(rb"(?m)^\(\d+ rows?(?: affected)?\)(?=\s*\Z)")
 _END_BYTES = 200
-_TOTAL = re.compile(r"(?:grand )?totals?:?|sum:?", re.IGNORECASE)
+TOTAL = re.compile(r"(?:grand )?totals?:?|sum:?", re.IGNORECASE)
 _NOTE = re.compile(r"(?s)[*†].*|[^:]+: .*")
 _MOST_FOOTNOTES = 10
 
@@ -54,7 +54,7 @@ def without_totals(rows: Rows, notes: list[str]) -> Rows:
     last = rows.row(len(rows) - 1)
     index, word = next((index, cell) for index, cell in enumerate(last) if cell)
     others = [cell for cell in last[index + 1 :] if cell]
-    if not _TOTAL.fullmatch(word) or not all(re.search(r"\d", cell) for cell in others):
+    if not TOTAL.fullmatch(word) or not all(re.search(r"\d", cell) for cell in others):
         return rows
     if np.count_nonzero(cells.among(rows.column(index), [word.lower()])) > 1:
         return rows

@@ -116,6 +116,7 @@ DIAGONAL = np.eye(4, dtype=bool)
         SQUARE.to_csv().replace("\n", ",\n"),
         "Who asks whom,,,,\n\n" + SQUARE.to_csv(index_label="from/to"),
         csv(SQUARE * [2, 3, 4, 5]),
+        SQUARE.assign(Total=SQUARE.sum(axis=1)).to_csv() + "Total,1,3,1,0,5\n",
         workbook(ties=[[None, *SQUARE], *SQUARE.replace(0, None).itertuples()]),
     ]
 )
@@ -145,6 +146,15 @@ def test_a_matrix_headed_like_a_list_of_edges(saved, stem):
         frame = SQUARE.set_axis(names, axis=1).set_axis(names).iloc[:size, :size]
         for source in (csv(frame), frame.to_csv()):
             assert np.array_equal(read(saved, source, directed=True).to_sparse().toarray(), frame)
+
+
+def test_a_grid_headed_like_a_list_of_edges_is_refused(saved):
+    with refused("not a square"):
+        read(saved, csv(SQUARE.set_axis(["id1", "id2", "id3", "id4"], axis=1)[:3]))
+
+
+def test_a_node_that_looks_like_a_missing_value(saved):
+    assert noted(read(saved, "from,to\na,b\nc,NA\n"), "missing values were read as nodes: 'NA'")
 
 
 def test_cells_that_are_no_ties(saved):
@@ -231,7 +241,7 @@ SURVEY = pd.DataFrame(
         *(csv(SURVEY.fillna(nobody)) for nobody in (0, -9, 99)),
         csv(SURVEY.set_axis(["id", "sex", "1st pick", "2nd pick", "3rd pick"], axis=1)),
         csv(SURVEY.set_axis(["id", "sex", "Q5_1", "Q5_2", "Q5_3"], axis=1)),
-        "Class 7b,,,,\n" + csv(SURVEY),
+        "Class 7b,,,,\n" + csv(SURVEY) + "Total,,4,6,4\n",
     ]
 )
 def test_a_table_of_nominations(saved, source):

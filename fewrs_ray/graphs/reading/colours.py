@@ -4,6 +4,7 @@ import re
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from fewrs_ray.core.arrays import Flags, Int32s
 from fewrs_ray.core.errors import InputError, counted, listed, quoted
@@ -12,7 +13,7 @@ from fewrs_ray.graphs.reading.neighbours import BRACKETS, LISTED
 from fewrs_ray.graphs.reading.structure import Structure, renumber
 from fewrs_ray.parsing import cells
 from fewrs_ray.parsing.sheets import ENOUGH_ROWS
-from fewrs_ray.parsing.words import NO_NUMBER
+from fewrs_ray.parsing.words import MISSING, NO_NUMBER
 
 
 def adopt_aliases(graph: Structure, labelled: pa.Array) -> None:
@@ -76,7 +77,14 @@ def note_possible_header(graph: Structure, notes: list[str]) -> None:
         )
 
 
-def note_look_alike_nodes(nodes: pa.Array, notes: list[str]) -> None:
+def note_odd_nodes(nodes: pa.Array, notes: list[str]) -> None:
+    if pc.all(pc.ascii_is_decimal(nodes)).as_py():
+        return
+    if odd := cells.select(nodes, cells.among(nodes, MISSING)).to_pylist():
+        notes.append(
+            f"Names that look like missing values were read as nodes: {listed(odd)}. "
+            "If they stand for nobody, remove their rows."
+        )
     if pair := cells.alike_in_case(nodes):
         notes.append(f"{quoted(pair[0])} and {quoted(pair[1])} were read as two different nodes.")
 

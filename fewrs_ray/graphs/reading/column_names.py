@@ -77,6 +77,13 @@ def series_of(header: Sequence[str]) -> dict[str, list[int]]:
     return {stem: columns for stem, columns in series.items() if len(columns) > 1}
 
 
+def heads_edges(header: Sequence[str]) -> bool:
+    """id1 and id2 are the ends of edges, unless id3 follows."""
+    ends = customary_ends(header)
+    longer = (columns for columns in series_of(header).values() if len(columns) > 2)
+    return ends is not None and not any(ends[0] in columns for columns in longer)
+
+
 def customary_ends(header: Iterable[str]) -> tuple[int, int] | None:
     whole = [cells.plain(name) for name in header]
     stems = [re.sub(r"(?:id|name|node|user)+$", "", name) for name in whole]

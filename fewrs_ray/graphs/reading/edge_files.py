@@ -32,16 +32,16 @@ def read_edge_file(
     if (sheet := declared_sheet(file, options, notes)) is not None:
         return read_graph_sheet(sheet, request, notes)
     stream = stream_rows(file, options, notes)
-    if other := read_other_layout(stream, options.header, request, notes):
-        return other
-    named = request.columns
-    top = top_of_edges(stream, options, named, notes)
     comments = " ".join(stream.comments[:5]).lower()
     if re.match(r"%\s*bip\b", comments):
         raise InputError(
             f"{file.name}, line 1: the graph is bipartite and numbers each side from 1, so two "
             "nodes share each number. Give the sides distinct names and remove that line."
         )
+    if other := read_other_layout(stream, options.header, request, notes):
+        return other
+    named = request.columns
+    top = top_of_edges(stream, options, named, notes)
     structure = read_edge_sheets(file.name, _sheets(stream, top, notes), request, notes)
     if re.search(r"^%\s*asym\b|\bdirected graph\b", comments):
         structure.directed = True

@@ -16,6 +16,7 @@ from fewrs_ray.graphs.reading import neighbours
 from fewrs_ray.graphs.reading.column_names import (
     WEIGHT_WORDS,
     customary_ends,
+    heads_edges,
     numbers_edges,
 )
 from fewrs_ray.graphs.reading.matrices import of_dense
@@ -27,6 +28,7 @@ from fewrs_ray.graphs.reading.structure import Structure
 from fewrs_ray.parsing import cells
 from fewrs_ray.parsing.delimited import RowStream
 from fewrs_ray.parsing.rows import SPACES, Rows
+from fewrs_ray.parsing.trimmings import without_totals
 
 _SAMPLE_ROWS = 1000
 _MOST_ABOVE = 6
@@ -73,7 +75,7 @@ class _Survey:
         if self._rows.widths.max() <= 2:
             self._refuse_lists_in_cells()
             return None
-        if self._header and customary_ends(self._header):
+        if self._header and heads_edges(self._header):
             return None
         if graph := self._as_nominations() or self._as_sif():
             return graph
@@ -81,7 +83,8 @@ class _Survey:
         return self._as_lists_if_nodes_follow()
 
     def _all_rows(self) -> Rows:
-        return _without_points(self._stream.gather().after(self._n_above))
+        rows = self._stream.gather().after(self._n_above)
+        return _without_points(without_totals(rows, []) if self._header else rows)
 
     def _as_lists(self, rows: Rows) -> Structure:
         self._notes.append("Each row was read as a node and its neighbours.")
@@ -175,7 +178,11 @@ class _Survey:
         rows = self._rows if not self._n_above else self._stream.head.first(_SAMPLE_ROWS)
         full = rows.where(rows.widths > 1)
         relations, lists = full.column(1).unique(), Lists.of(rows.without_column(1))
-        if full.widths.min() < 3 or _share_names(relations, rows.without_column(1).cells):
+        if (
+            not len(lists.names)
+            or full.widths.min() < 3
+            or _share_names(relations, rows.without_column(1).cells)
+        ):
             return None
         is_numeral = cells.matches(lists.names, _NUMERAL)
         if not re.search(r"(?i)\.sif\b", self._name):

@@ -8,7 +8,7 @@ import pyarrow as pa
 
 from fewrs_ray.core.arrays import AnyArray
 from fewrs_ray.core.errors import InputError, counted, quoted
-from fewrs_ray.graphs.reading.column_names import customary_ends, series_of
+from fewrs_ray.graphs.reading.column_names import heads_edges
 from fewrs_ray.graphs.reading.request import Request
 from fewrs_ray.graphs.reading.structure import (
     WEIGHT_NOTE,
@@ -19,6 +19,7 @@ from fewrs_ray.graphs.reading.structure import (
 )
 from fewrs_ray.graphs.reading.ties import NO_TIE_VALUE
 from fewrs_ray.parsing import cells
+from fewrs_ray.parsing.trimmings import TOTAL
 
 
 class Matrix(NamedTuple):
@@ -99,14 +100,18 @@ def holds_ties(values: AnyArray) -> bool:
 
 
 def named(values: AnyArray, top: list[str], side: list[str] | None, is_sure: bool) -> Matrix | None:
-    """A square under these names, unless they and it speak against an adjacency matrix."""
+    """A square under these names, unless they and it speak against an adjacency matrix.
+
+    A last row and column of totals are left out.
+    """
+    if side and len(top) > 2 and TOTAL.fullmatch(top[-1]) and TOTAL.fullmatch(side[-1]):
+        values, top, side = values[:-1, :-1], top[:-1], side[:-1]
     size = len(values)
     if len(set(top) - {""}) < size or not (is_sure or holds_ties(values)):
         return None
     if side and (order := _positions(side, top)) is not None:
         return Matrix(values[:, order], cells.texts(side), True)
-    heads_edges = customary_ends(top) and size not in map(len, series_of(top).values())
-    if not is_sure and (size <= 2 or heads_edges or not is_adjacency(values)):
+    if not is_sure and (size <= 2 or heads_edges(top) or not is_adjacency(values)):
         return None
     # Either the top or the side may be mere numbering. R heads its columns V1, V2, ...
     from_0, from_1 = ([str(n + start) for n in range(size)] for start in (0, 1))

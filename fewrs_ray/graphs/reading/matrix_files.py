@@ -118,12 +118,14 @@ def _is_bare(square: AnyArray, is_sure: bool) -> bool:
 def refuse_other_grid(name: str, head: Rows) -> None:
     """As an edge list, a grid of mostly 0, 1 and blanks would join only the nodes 0 and 1."""
     body = head.after(1)
-    if len(body) < 3 or body.widths[-1] < 4:
+    if len(body) < 3 or body.widths[-1] < 3:
         return
     ties = np.array([tie_values(body.column(i)) for i in range(1, min(int(body.widths[-1]), 6))])
     is_mark = (ties == 0) | (ties == 1) | np.isnan(ties)
     has_ties = np.all(ties != NO_TIE_VALUE) and np.any(ties[0] != 1)
-    if has_ties and np.mean(is_mark[0]) > 0.7 and np.mean(is_mark) > 0.7:
+    # Two such columns may be the hub of a star and its weight, unless the first is one too.
+    is_wide = len(ties) > 2 or np.isin(tie_values(body.column(0)), (0, 1)).all()
+    if has_ties and is_wide and np.mean(is_mark[0]) > 0.7 and np.mean(is_mark) > 0.7:
         raise InputError(
             f"{name}, line {body.lines[0]}: the cells look like those of a matrix, but they are "
             "not a square with the same nodes along the top and the side. Give such a matrix, or "

@@ -27,16 +27,26 @@ _FEWEST_PAIRS = 6
 
 def tie_values(column: pa.Array) -> AnyArray:
     """Numbers as they are, 1 for yes or a tick, 0 for no, and NaN where the value is missing."""
-    if pa.types.is_integer(column.type) or pa.types.is_floating(column.type):
-        return np.where(cells.to_flags(column.is_valid()), cells.to_numpy(column), np.nan)
-    codes, words = cells.encode(cells.as_text(column))
-    words = pc.replace_substring_regex(words, _NETWORKX_WEIGHT, r"\1\2")
+    if not pa.types.is_integer(column.type) and not pa.types.is_floating(column.type):
+        column = cells.as_text(column)
+        try:
+            column = cells.null_unless(column, cells.lengths(column) > 0).cast(pa.float64())
+        except pa.ArrowInvalid:
+            codes, words = cells.encode(column)
+            return _values_of_words(words)[codes]
+    return np.where(cells.to_flags(column.is_valid()), cells.to_numpy(column), np.nan)
+
+
+def _values_of_words(words: pa.Array) -> AnyArray:
     values = np.full(len(words), NO_TIE_VALUE)
-    for spellings, value in ((NO_NUMBER, np.nan), (NO, 0), (YES | TICKS, 1)):
-        values[cells.among(words, spellings)] = value
+    if cells.matches(words[:100], r"\{.*|.*[,}]").any():
+        words = pc.replace_substring_regex(words, _NETWORKX_WEIGHT, r"\1\2")
     is_number = cells.matches(words, _NUMBER)
     values[is_number] = cells.to_floats(cells.select(words, is_number))
-    return values[codes]
+    others, rows = cells.select(words, ~is_number), np.flatnonzero(~is_number)
+    for spellings, value in ((NO_NUMBER, np.nan), (NO, 0), (YES | TICKS, 1)):
+        values[rows[cells.among(others, spellings)]] = value
+    return values
 
 
 def settle_weights(

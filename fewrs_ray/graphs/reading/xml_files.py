@@ -1,7 +1,6 @@
 """GraphML and GEXF files."""
 
 import re
-from typing import NamedTuple
 from xml.parsers import expat
 
 from fewrs_ray.graphs.reading.document import MOST_DEPTH, Document
@@ -31,12 +30,8 @@ def read_gexf(
     return graph
 
 
-class _Element(NamedTuple):
-    tag: str
-    marks: dict[str, str]
-    fields: dict[str, str]
-    """What the elements within it have said of it."""
-    line: int
+_Element = tuple[str, dict[str, str], dict[str, str], int]
+"""Its tag, its marks, what the elements within it have said of it, and its line."""
 
 
 class _Handler:
@@ -80,25 +75,23 @@ class _Handler:
             self.document.open_graph(line)
             default = marks.get("edgedefault") or marks.get("defaultedgetype")
             self.document.directed = default == "directed"
-        self._open.append(_Element(tag, marks, {}, line))
+        self._open.append((tag, marks, {}, line))
         self._text.clear()
 
     def _end(self, _: str) -> None:
-        self._close(*self._open.pop())
-
-    def _close(self, tag: str, marks: dict[str, str], fields: dict[str, str], line: int) -> None:
         raise NotImplementedError
 
 
 class _GraphML(_Handler):
-    def _close(self, tag: str, marks: dict[str, str], fields: dict[str, str], line: int) -> None:
+    def _end(self, _: str) -> None:
+        tag, marks, fields, line = self._open.pop()
         if tag == "node":
             self.document.add_node(marks.get("id"), fields, line)
         elif tag == "edge":
             self.document.add_edge(fields | marks, line, _IS_ARC.get(marks.get("directed", "")))
         elif tag in ("data", "default") and self._open:
             key = marks.get("key", "")
-            self._open[-1].fields[self._titles.get(key, key)] = "".join(self._text)
+            self._open[-1][2][self._titles.get(key, key)] = "".join(self._text)
         elif tag == "key":
             key = marks.get("id", "")
             title = self._titles[key] = marks.get("attr.name") or key
@@ -109,19 +102,23 @@ class _GraphML(_Handler):
 class _Gexf(_Handler):
     is_dynamic = False
 
-    def _close(self, tag: str, marks: dict[str, str], fields: dict[str, str], line: int) -> None:
+    def _end(self, _: str) -> None:
+        tag, marks, fields, line = self._open.pop()
         if tag == "node":
             caption = {"label": marks["label"]} if "label" in marks else {}
             self.document.add_node(marks.get("id"), caption | fields, line)
         elif tag == "edge":
             self.document.add_edge(fields | marks, line, _IS_ARC.get(marks.get("type", "")))
         elif tag == "attvalue" and len(self._open) > 1:
-            owner, key = self._open[-2], marks.get("for") or marks.get("id", "")
-            owner.fields[self._titles.get(f"{owner.tag} {key}", key)] = marks.get("value", "")
+            (owner, owner_fields), key = (
+                self._open[-2][::2],
+                marks.get("for") or marks.get("id", ""),
+            )
+            owner_fields[self._titles.get(f"{owner} {key}", key)] = marks.get("value", "")
         elif tag == "default" and self._open:
-            self._open[-1].fields[""] = "".join(self._text)
+            self._open[-1][2][""] = "".join(self._text)
         elif tag == "attribute" and self._open:
-            kind, key = self._open[-1].marks.get("class", "node"), marks.get("id", "")
+            kind, key = self._open[-1][1].get("class", "node"), marks.get("id", "")
             title = self._titles[f"{kind} {key}"] = marks.get("title") or key
             if kind == "node":
                 self.document.declare(title, marks.get("type"), fields.get(""))
