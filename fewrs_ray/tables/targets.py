@@ -12,7 +12,7 @@ from typing import Any
 
 import numpy as np
 
-from fewrs_ray.core.arrays import AnyArray, Flags, Floats, Ints
+from fewrs_ray.core.arrays import AnyArray, Flags, Floats, Ints, frozen
 from fewrs_ray.tables import search_kernels as kernels
 from fewrs_ray.tables.language import Language
 from fewrs_ray.tables.strata import Strata
@@ -75,7 +75,7 @@ class Weighing:
     def __init__(self, language: Language, strata: Strata, size_power: float) -> None:
         n_rows, n_units = len(language.rows), len(language.unit_sizes)
         self.language, self.strata, self.size_power = language, strata, size_power
-        self.scales = np.maximum(np.arange(n_rows + 1.0), 1) ** (size_power - 1)
+        self.scales = frozen(np.maximum(np.arange(n_rows + 1.0), 1) ** (size_power - 1), np.float64)
         # A subgroup's rows are counted in the bits of one word that its coarse weights leave free.
         self.size_shift = 62 - n_rows.bit_length()
         # Chance gives sums near the root of the units, and rounding must stay well below those.
