@@ -22,7 +22,7 @@ class Distances(Adjacency):
     def __init__(self, graph: Graph) -> None:
         super().__init__(graph)
         self.nbytes += (24 * _WORDS + 9) * self.n_nodes
-        self.nanoseconds = 6.0 * (self.n_ends + 8 * self.n_nodes) * (1 + self.n_nodes // _SOURCES)
+        self.nanoseconds = 12.0 * (self.n_ends + 8 * self.n_nodes) * (1 + self.n_nodes // _SOURCES)
 
     def mean(self, graph: Graph, tick: Tick) -> float:
         """Over the ordered pairs of nodes that a path joins; 0 if there is none."""
