@@ -21,7 +21,7 @@ from tests.refusals import refused
 
 
 def random_graph(seed, n_nodes, n_edges, *, directed, simple):
-    """With hubs and isolated nodes, and its edges in no order."""
+    """With well-linked and isolated nodes, and its edges in no order."""
     rng = np.random.default_rng(seed)
     edges = rng.permutation(n_nodes)[(rng.random((n_edges, 2)) ** 2 * n_nodes).astype(int)]
     if simple:

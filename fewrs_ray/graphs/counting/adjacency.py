@@ -32,7 +32,7 @@ class Adjacency:
         self.nbytes = 16 * self.n_nodes + self.entry.itemsize * self.n_ends
 
     def upward(self, graph: Graph, tick: Tick) -> tuple[Ints, AnyArray]:
-        """Each edge once, at its end of lower degree. Even a hub's list is then short."""
+        """Each edge once, at its end of lower degree. Every list is then short."""
         return self._lists(graph, tick, upward=True)
 
     def onward(self, graph: Graph, tick: Tick) -> tuple[Ints, AnyArray]:

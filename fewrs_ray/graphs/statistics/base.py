@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
 
-from fewrs_ray.core.arrays import AnyArray, Floats, Ints, tally
+from fewrs_ray.core.arrays import AnyArray, Floats
 from fewrs_ray.core.errors import InputError, counted
 from fewrs_ray.core.protocols import MOST_POWER, Evaluator, NullModel, Observed, Statistic, Tick
 from fewrs_ray.graphs import nulls, traits
@@ -53,13 +53,6 @@ class GraphStatistic(Statistic):
     def chooses_by_degree(self) -> bool:
         """Whether the degrees decide which analyses there are."""
         return traits.DEGREES_KEPT in self.needs_of_null
-
-
-def degrees_by_end(graph: "Graph") -> list[Ints]:
-    """Each node's degree as an edge's first end, and as its second: out and in, if directed."""
-    if not graph.directed:
-        return [graph.degrees] * 2
-    return [tally(ends, len(graph.colours)) for ends in graph.edges.T]
 
 
 class _Checked(Evaluator):

@@ -23,6 +23,13 @@ class ColourPairs(GraphStatistic):
 
     In a directed graph each way is an analysis of its own. Each loop and each repeat counts as
     one edge. There may be up to 300 colours.
+
+    Examples
+    --------
+    >>> club = fr.read_graph("examples/karate.csv", labels="examples/karate-clubs.csv")
+    >>> between = fr.run(club, statistic=fr.ColourPairs(), seed=0).analyses[1]
+    >>> between["name"], between["observed"], between["significant"]
+    ('Mr. Hi | Officer', 11.0, True)
     """
 
     name = "colour_pairs"

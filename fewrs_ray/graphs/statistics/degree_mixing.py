@@ -11,7 +11,7 @@ from fewrs_ray.core.declarations import Need, Wording
 from fewrs_ray.core.protocols import Tick
 from fewrs_ray.graphs import traits
 from fewrs_ray.graphs.counting import PIECE_BYTES, pieces
-from fewrs_ray.graphs.statistics.base import GraphStatistic, Measure, degrees_by_end
+from fewrs_ray.graphs.statistics.base import GraphStatistic, Measure
 
 if TYPE_CHECKING:
     from fewrs_ray.graphs.data import Graph
@@ -29,6 +29,12 @@ class Assortativity(GraphStatistic):
 
     In a directed graph these are the source's arcs out and the target's arcs in. Each loop and
     each repeat counts as an edge.
+
+    Examples
+    --------
+    >>> club = fr.read_graph("examples/karate.csv")
+    >>> round(fr.run(club, statistic=fr.Assortativity()).analyses[0]["observed"], 3)
+    -0.476
     """
 
     name = "assortativity"
@@ -36,7 +42,7 @@ class Assortativity(GraphStatistic):
     needs = (
         Need(
             "degrees that differ, at each end of the edges",
-            lambda graph: all(np.ptp(each[each > 0]) for each in degrees_by_end(graph)),
+            lambda graph: all(np.ptp(each[each > 0]) for each in graph.end_degrees),
             "Here they are all equal, so their correlation is 0/0. Use another statistic.",
         ),
     )
@@ -46,7 +52,7 @@ class Assortativity(GraphStatistic):
         return "assortativity: the correlation of the degrees at the two ends of an edge"
 
     def measure(self, graph: "Graph") -> Measure:
-        sides = degrees_by_end(graph)
+        sides = graph.end_degrees[0], graph.end_degrees[-1]
         # A node of degree d is at d ends, and an undirected edge counts both ways round.
         n, ways = int(sides[0].sum()), 2 - graph.directed
         centre = math.prod(_power_sum(side, 2) for side in sides)
@@ -71,6 +77,13 @@ class RichClub(GraphStatistic):
 
     In a directed graph a degree counts arcs in and out, and two nodes can hold two arcs. The
     graph must have no loop or repeated edge.
+
+    Examples
+    --------
+    >>> club = fr.read_graph("examples/karate.csv")
+    >>> smallest = fr.run(club, statistic=fr.RichClub()).analyses[-1]
+    >>> smallest["name"], smallest["nodes"], smallest["observed"]
+    ('degree > 12', 2, 0.0)
     """
 
     name = "rich_club"

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated, ClassVar
 
 import numpy as np
 
-from fewrs_ray.core.declarations import Need, Option, Wording
+from fewrs_ray.core.declarations import Need, Option, Wording, documented
 from fewrs_ray.core.errors import counted, require_whole
 from fewrs_ray.graphs import traits
 from fewrs_ray.graphs.statistics.base import GraphStatistic, Measure
@@ -20,11 +20,18 @@ def _has_chosen_colours(graph: "Graph") -> bool:
     return graph.colour_names != (NOT_CHOSEN,)
 
 
+@documented
 @dataclass(frozen=True, kw_only=True)
 class Homophily(GraphStatistic):
     """The share of a node's neighbours that have its colour, averaged over the nodes.
 
     Direction is ignored. Each repeat of an edge counts, and a loop gives two neighbours.
+
+    Examples
+    --------
+    >>> club = fr.read_graph("examples/karate.csv", labels="examples/karate-clubs.csv")
+    >>> fr.run(club, null="cm", statistic=fr.Homophily(), seed=0).significant
+    ['homophily']
     """
 
     name = "homophily"

@@ -7,7 +7,7 @@ import numpy as np
 
 from fewrs_ray.core.protocols import Tick
 from fewrs_ray.graphs import traits
-from fewrs_ray.graphs.statistics.base import GraphStatistic, Measure, degrees_by_end
+from fewrs_ray.graphs.statistics.base import GraphStatistic, Measure
 
 if TYPE_CHECKING:
     from fewrs_ray.graphs.data import Graph
@@ -24,6 +24,12 @@ class Modularity(GraphStatistic):
 
     In a directed graph that share follows from each colour's arcs out and in. Each loop and each
     repeat counts as an edge. The colours must not come from clustering the same graph.
+
+    Examples
+    --------
+    >>> club = fr.read_graph("examples/karate.csv", labels="examples/karate-clubs.csv")
+    >>> round(fr.run(club, statistic=fr.Modularity()).analyses[0]["observed"], 3)
+    0.358
     """
 
     name = "modularity"
@@ -41,12 +47,12 @@ class Modularity(GraphStatistic):
     def measure(self, graph: "Graph") -> Measure:
         from fewrs_ray.graphs.counting import colours
 
-        sides, n_edges = degrees_by_end(graph), len(graph.edges)
+        sides, n_edges = graph.end_degrees, len(graph.edges)
 
         def modularity(resample: "Graph", tick: Tick) -> float:
             within = colours.neighbours_alike(resample, tick).sum() / (2 * n_edges)
-            out, into = (np.bincount(resample.colours, side) for side in sides)
-            return float(within - np.sum(out * into) / (out.sum() * into.sum()))
+            ends = [np.bincount(resample.colours, side) for side in sides]
+            return float(within - np.sum(ends[0] * ends[-1]) / ends[0].sum() ** 2)
 
         nbytes, nanoseconds = 40 * len(graph.colours), 2 * n_edges + 10 * len(graph.colours)
         return Measure(

@@ -40,6 +40,12 @@ class Triads(GraphStatistic):
 
     Three nodes count for the one pattern that all the arcs among them form. The graph must be
     directed, with no loop or repeated arc.
+
+    Examples
+    --------
+    >>> genes = fr.read_graph("examples/regulation.csv", directed=True)
+    >>> "030T feed-forward loop" in fr.run(genes, statistic=fr.Triads(), seed=0).significant
+    True
     """
 
     name = "triads"
@@ -100,6 +106,12 @@ class Reciprocity(GraphStatistic):
     """The share of arcs whose reverse is present too.
 
     The graph must be directed, with no loop or repeated arc.
+
+    Examples
+    --------
+    >>> genes = fr.read_graph("examples/regulation.csv", directed=True)
+    >>> fr.run(genes, statistic=fr.Reciprocity()).analyses[0]["observed"]
+    0.0
     """
 
     name = "reciprocity"

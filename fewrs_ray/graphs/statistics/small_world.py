@@ -37,6 +37,12 @@ class Transitivity(_OfTriangles):
     """The share of paths of two edges whose ends are joined too.
 
     The graph must be undirected, with no loop or repeated edge.
+
+    Examples
+    --------
+    >>> club = fr.read_graph("examples/karate.csv")
+    >>> round(fr.run(club, statistic=fr.Transitivity()).analyses[0]["observed"], 3)
+    0.256
     """
 
     name = "transitivity"
@@ -65,6 +71,12 @@ class Clustering(_OfTriangles):
 
     A node with fewer than two neighbours counts 0. The graph must be undirected, with no loop
     or repeated edge.
+
+    Examples
+    --------
+    >>> club = fr.read_graph("examples/karate.csv")
+    >>> fr.run(club, statistic=fr.Clustering(), seed=0).significant
+    ['clustering']
     """
 
     name = "clustering"
@@ -98,6 +110,12 @@ class Distance(GraphStatistic):
 
     Paths follow the arcs of a directed graph. Loops and repeats change nothing. A graph whose
     linked nodes times its edges exceed 100 billion is refused.
+
+    Examples
+    --------
+    >>> club = fr.read_graph("examples/karate.csv")
+    >>> round(fr.run(club, statistic=fr.Distance()).analyses[0]["observed"], 3)
+    2.408
     """
 
     name = "distance"
