@@ -17,7 +17,7 @@ from typing import Any
 from urllib.parse import urlsplit
 
 from fewrs_ray.core.errors import InputError, quoted
-from fewrs_ray.engines.machine import usable_cpus
+from fewrs_ray.engines.machine import free_memory, usable_cpus
 
 _NO_REPORTS = {
     "RAY_USAGE_STATS_ENABLED": "0",
@@ -34,6 +34,8 @@ _ALREADY_READ_AS = {
 
 # Room for the workers of jobs that run beside a large one, so that Ray keeps them warm.
 _SPARE_WORKERS = 6
+# Ray's own default, but of what Slurm or systemd allows too. The rest is for the object store.
+_SHARE_FOR_TASKS = 0.7
 
 _joined: set[str] = set()
 
@@ -54,7 +56,7 @@ def start_embedded(
             ray,
             address="local",
             num_cpus=cpus,
-            _memory=memory,
+            _memory=memory or int(_SHARE_FOR_TASKS * free_memory()),
             include_dashboard=dashboard,
             _system_config={"num_workers_soft_limit": cpus + _SPARE_WORKERS},
         )
