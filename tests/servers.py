@@ -15,6 +15,15 @@ import psutil
 
 COMMAND = str(Path(sys.executable).with_name("fewrs-server"))
 
+_IN_AN_OFFLINE_START = """
+import subprocess, sys
+from fewrs_ray.engines.launcher import offline_start
+with offline_start():
+    subprocess.run(sys.argv[1:])
+"""
+OFFLINE = [sys.executable, "-c", _IN_AN_OFFLINE_START]
+"""Runs the command that follows, in the environment in which a Ray contacts nothing else."""
+
 
 def wait_until(condition, seconds=120, what="the condition"):
     """The first true value of `condition()`."""
@@ -23,6 +32,11 @@ def wait_until(condition, seconds=120, what="the condition"):
         assert time.monotonic() < deadline, f"Waited {seconds} s in vain for {what}."
         time.sleep(0.05)
     return value
+
+
+def with_plugins(folder):
+    """The environment in which the plug-ins in this folder are installed."""
+    return {"PYTHONPATH": os.pathsep.join(filter(None, [str(folder), os.getenv("PYTHONPATH")]))}
 
 
 def free_port():
@@ -37,6 +51,12 @@ def still_running(processes):
             if process.is_running() and process.status() != psutil.STATUS_ZOMBIE:
                 running.append(process)
     return running
+
+
+def logged_events(log, name):
+    """The lines of a service's log that tell of this event."""
+    lines = re.findall(r'^\{"time".*\}$', log.read_text(), re.MULTILINE)
+    return [event for event in map(json.loads, lines) if event["event"] == name]
 
 
 class Server:
@@ -70,9 +90,7 @@ class Server:
         return self._out.read_text()
 
     def events(self, name):
-        """The lines of its log that tell of this event."""
-        lines = re.findall(r'^\{"time".*\}$', self._log.read_text(), re.MULTILINE)
-        return [event for event in map(json.loads, lines) if event["event"] == name]
+        return logged_events(self._log, name)
 
     @property
     def child(self):

@@ -44,17 +44,24 @@ class Execution:
             if progress != shown:
                 report(shown := progress)
             tick()
-            self.dispatcher.fill(self._next_task)
+            self._fill()
             if self.dispatcher.idle:
                 return
             follow_ups = self.dispatcher.harvest()
             if self.engine.runs_in_background and not self.options.may_stop:
                 # Workers get their next task before the disk is waited for.
-                self.dispatcher.fill(self._next_task)
+                self._fill()
             for follow_up in follow_ups:
                 follow_up()
             if follow_ups and self.backlog.can_stop_early():
                 return
+
+    def _fill(self) -> None:
+        self.dispatcher.fill(self._next_task, self._n_ready, self.seconds_each)
+
+    def _n_ready(self) -> int:
+        unassigned = sum(map(len, self.backlog.unassigned.values()))
+        return len(self.openers) + (0 if self.awaits_hub else unassigned)
 
     def _openers(self) -> list[Task]:
         """The observed statistic and the hub chain, which may run side by side."""

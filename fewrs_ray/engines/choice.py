@@ -52,6 +52,11 @@ class Placement:
 
     def open(self, tick: Tick, *, thread_safe: bool, name: str = "fewrs") -> Engine:
         """`name` opens that of each task on Ray's dashboard."""
+        engine = self._engine(tick, thread_safe, name)
+        engine.stated_memory = self.bytes_of("task_memory")
+        return engine
+
+    def _engine(self, tick: Tick, thread_safe: bool, name: str) -> Engine:
         running = launcher.ray_is_running()
         if (self.engine or ("ray" if self.address or running else "threads")) == "threads":
             workers = self.workers or (usable_cpus() if thread_safe else 1)

@@ -17,13 +17,18 @@ _SECONDS_TO_STOP = 1.5
 
 def stop_tasks(refs: Mapping[Future[Any], Any]) -> None:
     """Interrupt those that have not ended. Any that goes on loses its worker."""
-    if not ray.is_initialized():
-        return  # They ended with it, and a call to Ray would start another, with Ray's defaults.
-    cancel = _cancel_from_a_worker if ray.util.client.ray.is_connected() else _cancel_in_a_callback
     for force in (False, True):
-        if running := {future: ref for future, ref in refs.items() if not future.done()}:
-            cancel(running, force)
-            wait(running, _SECONDS_TO_STOP)
+        wait(interrupt(refs, force=force), _SECONDS_TO_STOP)
+
+
+def interrupt(refs: Mapping[Future[Any], Any], *, force: bool = False) -> list[Future[Any]]:
+    """Returns at once, with those that were still running."""
+    if not ray.is_initialized():
+        return []  # They ended with it, and a call to Ray would start another, with its defaults.
+    cancel = _cancel_from_a_worker if ray.util.client.ray.is_connected() else _cancel_in_a_callback
+    if running := {future: ref for future, ref in refs.items() if not future.done()}:
+        cancel(running, force)
+    return list(running)
 
 
 def _cancel_in_a_callback(running: Mapping[Future[Any], Any], force: bool) -> None:

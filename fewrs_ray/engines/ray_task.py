@@ -1,6 +1,7 @@
 """What runs on a Ray worker."""
 
 from collections.abc import Callable
+from functools import cache
 from typing import Any
 
 import ray
@@ -22,3 +23,22 @@ def run_task(function: Callable[..., Any], *arguments: Any) -> Finished | FewrsE
     except FewrsError as error:
         return error
     return Finished(value, ray.get_runtime_context().get_node_id(), peak.bytes)
+
+
+@cache
+def remote_task() -> Any:
+    """`run_task` on a worker of the `expected` release. Any other answers with its own."""
+
+    # Nested, so that Ray sends its code, and it runs whichever release the worker has.
+    def checked_task(expected: str, *arguments: Any) -> Any:
+        try:
+            from fewrs_ray.engines.release import RELEASE as found
+        except ImportError:
+            from fewrs_ray.core.version import VERSION as found
+        if found != expected:
+            return found
+        from fewrs_ray.engines.ray_task import run_task
+
+        return run_task(*arguments)
+
+    return ray.remote(checked_task)

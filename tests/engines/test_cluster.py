@@ -1,19 +1,26 @@
 """A real cluster of unequal nodes on this machine, and the loss of its parts."""
 
+import json
 import os
+import shutil
 import signal
 import subprocess
 import sys
 import time
-from collections import defaultdict
+from collections import Counter, defaultdict
+from concurrent.futures import ThreadPoolExecutor, wait
+from contextlib import closing
 from pathlib import Path
 
 import pytest
 
 import fewrs_ray as fr
 from fewrs_ray.engines import launcher
+from fewrs_ray.engines.base import ClusterFull
+from fewrs_ray.engines.choice import Placement
+from fewrs_ray.engines.release import RELEASE
 from tests.engines.records import most_declared_at_once, records_in
-from tests.servers import free_port
+from tests.servers import free_port, wait_until
 from tests.small_data import random_graph
 
 MEGABYTE = 1 << 20
@@ -68,7 +75,7 @@ def test_no_node_holds_more_than_its_memory(cluster, tmp_path):
 
 
 def test_a_job_that_fits_no_node_is_refused(cluster):
-    with pytest.raises(fr.InputError, match=r"needs 335\.5 MB.* offers 262\.1 MB"):
+    with pytest.raises(fr.InputError, match=r"335\.5 MB, as set by task_memory.* offers 262\.1 MB"):
         maxima(napping(0), task_memory="320MiB")
 
 
@@ -87,6 +94,93 @@ def test_with_an_autoscaler_it_waits_and_says_why(cluster, monkeypatch):
 
     assert maxima(napping(0), task_memory="320MiB", progress=scale_up) == UNDISTURBED
     cluster.remove_node(added[0])
+
+
+def held_by(gate):
+    def null(data, rng):
+        gate.with_name(f"holding-{os.getpid()}").touch()
+        while gate.exists():
+            time.sleep(0.05)
+        return rng.random()
+
+    gate.touch()
+    return null
+
+
+def test_the_backlog_of_two_jobs_is_asked_for_and_released(cluster, monkeypatch, tmp_path):
+    from ray.experimental.internal_kv import _internal_kv_get
+
+    def asked_for():
+        """Where this cluster's autoscaler would look. benchmarks/cluster.py runs a real one."""
+        bundles = json.loads(_internal_kv_get(b"autoscaler_resource_request") or "[]")
+        return Counter(bundle["memory"] // MEGABYTE for bundle in bundles if bundle["CPU"] == 1)
+
+    monkeypatch.setenv("FEWRS_AUTOSCALE_TO", "1GB")
+    gate = tmp_path / "gate"
+    with ThreadPoolExecutor() as pool:
+        null = held_by(gate)
+        jobs = [pool.submit(maxima, null, task_memory=size) for size in ("8MiB", "16MiB")]
+        try:
+            wait_until(lambda: len(asked := asked_for()) == 2 and asked.total() > 6, 60)
+            assert set(asked_for()) == {8, 16}
+        finally:
+            gate.unlink()
+    assert [job.result() for job in jobs] == [UNDISTURBED] * 2
+    wait_until(lambda: not asked_for(), 30, "the request to be withdrawn")
+
+
+def test_a_job_says_that_it_waits_for_memory(cluster, tmp_path):
+    gate, phases = tmp_path / "gate", []
+
+    def open_the_gate(progress):
+        phases.append(progress.phase)
+        if progress.phase == "waiting for memory":
+            gate.unlink(missing_ok=True)
+
+    with ThreadPoolExecutor() as pool:
+        first = pool.submit(maxima, held_by(gate), task_memory="250MiB")
+        try:
+            wait_until(lambda: list(tmp_path.glob("holding-*")))
+            second = pool.submit(maxima, napping(0), task_memory="200MiB", progress=open_the_gate)
+            assert first.result(120) == second.result(120) == UNDISTURBED
+        finally:
+            gate.unlink(missing_ok=True)
+    assert phases[:3] == ["preparing", "observed", "waiting for memory"]
+
+
+def test_a_nodes_full_disk_is_named_and_not_tried_again(cluster):
+    with closing(Placement(engine="ray").open(None, thread_safe=False)) as engine:
+        task = engine.submit("write", MEGABYTE, lambda tick: Path("/dev/full").write_text("more"))
+        wait([task])
+        with pytest.raises(ClusterFull, match=r"disk is full on .*127\.0\.0\.1.*No space left"):
+            engine.collect(task)
+
+
+def refusal_of(cluster, folder, opening="", **env):
+    program = (
+        f"{opening}\nimport fewrs_ray as fr\n"
+        "try: fr.run(1, null=lambda x, rng: rng.random(), statistic=float, engine='ray')\n"
+        "except fr.FewrsError as error: print(error)"
+    )
+    env = os.environ | {"RAY_ADDRESS": cluster.address} | env
+    return printed_by(program, env=env, cwd=folder)
+
+
+def test_a_broken_runtime_environment_keeps_rays_reason(cluster, tmp_path):
+    opening = f"import ray; ray.init(runtime_env={{'working_dir': 'file://{tmp_path}/lost.zip'}})"
+    words = refusal_of(cluster, tmp_path, opening)
+    assert "cannot set up its runtime environment" in words
+    assert "lost.zip" in words
+    assert "times" not in words
+
+
+def test_a_node_of_another_release_is_refused(cluster, tmp_path):
+    copy = tmp_path / "newer/fewrs_ray"
+    shutil.copytree(Path(fr.__file__).parent, copy, ignore=shutil.ignore_patterns("*.nb?"))
+    with (copy / "driver/tasks.py").open("a") as source:
+        source.write("# The same version, but not the same code.\n")
+    words = refusal_of(cluster, tmp_path, PYTHONPATH=str(copy.parent))
+    assert f"(127.0.0.1) runs fewrs-ray {RELEASE}, and the driver runs {fr.__version__}+" in words
 
 
 def test_a_killed_worker_changes_nothing(cluster, tmp_path):
@@ -133,8 +227,9 @@ def test_stopping_frees_the_workers(cluster):
         time.sleep(0.1)
 
 
-def printed_by(program):
-    return subprocess.check_output([sys.executable, "-c", program], text=True, timeout=200)
+def printed_by(program, **settings):
+    command = [sys.executable, "-c", program]
+    return subprocess.check_output(command, text=True, timeout=200, **settings)
 
 
 def printed_through_ray_client(cluster, program):

@@ -5,6 +5,7 @@ import pytest
 
 import fewrs_ray as fr
 from fewrs_ray.engines.base import rounded_request
+from fewrs_ray.engines.threads import ThreadEngine
 from tests.engines.records import most_declared_at_once, records_in
 from tests.small_data import first_ten, random_graph, shuffled
 
@@ -22,9 +23,29 @@ def test_threads_keep_to_the_budget(tmp_path):
     assert most_declared_at_once(records_in(tmp_path)) == 80 * MEGABYTE
 
 
-def test_a_job_that_cannot_fit_is_refused_with_both_numbers():
-    with pytest.raises(fr.InputError, match=r"needs 2\.1 GB.* offers 1\.0 GB"):
-        fr.run(random_graph(), null="cm", statistic="homophily", memory="1GB", task_memory="2GiB")
+@pytest.mark.parametrize(
+    ("sizes", "words"),
+    [
+        ({"memory": "1GB", "task_memory": "2GiB"}, r"2\.1 GB, as set by task_memory.* 1\.0 GB"),
+        ({"memory": "3GB", "task_memory": "3.001GB"}, r"3,001,000,000 bytes.* 3,000,000,000\."),
+        ({"memory": "1kB"}, r"One resample needs 1\.0 MB.* offers 1\.0 kB"),
+    ],
+)
+def test_a_job_that_cannot_fit_is_refused_with_both_numbers(sizes, words):
+    with pytest.raises(fr.InputError, match=words):
+        fr.run(random_graph(), null="cm", statistic="homophily", **sizes)
+
+
+@pytest.mark.parametrize(("task_memory", "at_once"), [("3GB", 1), ("1GB", 3)])
+def test_a_stated_need_fits_exactly(task_memory, at_once):
+    sizes = {"workers": 4, "memory": "3GB", "task_memory": task_memory}
+    plan = fr.dry_run(random_graph(), null="cm", statistic="homophily", **sizes)
+    assert plan["chains_per_node"] == [at_once]
+
+
+def test_rounding_never_refuses_an_estimate_that_fits():
+    engine = ThreadEngine(1, 3 * 10**9, None)
+    assert engine.request(3 * 10**9 - 5) == 3 * 10**9 < rounded_request(3 * 10**9 - 5)
 
 
 def test_requests_come_in_few_sizes_and_never_less():

@@ -9,6 +9,7 @@ from starlette.exceptions import HTTPException
 from starlette.requests import ClientDisconnect
 
 from fewrs_ray.core.errors import Cancelled, FewrsError, InputError, with_flags
+from fewrs_ray.engines.base import ClusterError, ClusterFull
 
 MEDIA_TYPE = "application/problem+json"
 _NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
@@ -54,6 +55,10 @@ def problem_of(error: BaseException) -> Problem:
             return Problem(error.status_code, code, detail, dict(error.headers or {}))
         case ClientDisconnect():
             return Problem(400, "bad-request", "The request ended early. Send it again.")
+        case ClusterFull():
+            return Problem(507, "cluster-full", with_flags(error))
+        case ClusterError():
+            return Problem(500, "cluster-fault", with_flags(error))
         case Cancelled():
             return unavailable()
         case FewrsError() if not isinstance(error.__cause__, OSError):  # That would name a path.

@@ -10,7 +10,6 @@ from fewrs_ray.core.errors import InputError, quoted, unknown
 from fewrs_ray.core.protocols import Dataset, no_tick
 from fewrs_ray.driver import redecide
 from fewrs_ray.driver.prepare import Prepared, prepare
-from fewrs_ray.engines.base import rounded_request
 from fewrs_ray.engines.choice import Placement
 from fewrs_ray.options import Options
 from fewrs_ray.spec import JobSpec
@@ -39,8 +38,9 @@ class Admitted:
         return work <= _MOST_WORK_OF_A_SMALL_JOB
 
     def require_a_node(self) -> None:
-        with closing(Placement(engine="ray").open(no_tick, thread_safe=True)) as engine:
-            engine.obstacle(rounded_request(self.task_bytes))
+        placement = Placement(engine="ray", **self.placement)
+        with closing(placement.open(no_tick, thread_safe=True)) as engine:
+            engine.obstacle(engine.request(self.task_bytes))
 
 
 def checked_keys(body: Mapping[str, Any]) -> dict[str, Any]:

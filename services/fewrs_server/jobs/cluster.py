@@ -4,10 +4,13 @@ import os
 import secrets
 import socket
 import time
+from collections import Counter
 from pathlib import Path
 from urllib.parse import urlsplit
 
 from fewrs_ray.engines import launcher
+from fewrs_ray.engines.release import RELEASE
+from fewrs_server.core.logs import log
 from fewrs_server.core.settings import Settings
 
 _REFUSALS_OF_A_LOST_RAY = 2
@@ -35,6 +38,8 @@ class Cluster:
             dashboard = launcher.start_embedded(
                 cpus=settings.cpus, memory=settings.memory, dashboard=settings.dashboard
             )
+        _withdraw_old_request()
+        log("joined Ray", release=RELEASE)
         self._vital = _vital_ports(settings.address)
         return [f"Ray's dashboard is at {dashboard} (log in with {token})"] if dashboard else []
 
@@ -65,6 +70,14 @@ def _provide_token(path: Path) -> Path:
         path.write_text(token)
     os.environ["RAY_AUTH_TOKEN"] = token
     return path
+
+
+def _withdraw_old_request() -> None:
+    """What a killed service asked of the autoscaler would hold nodes for ever."""
+    from fewrs_ray.engines import ray_autoscaler
+
+    if ray_autoscaler.largest_node():
+        ray_autoscaler.ask_for(Counter())
 
 
 def _vital_ports(address: str | None) -> list[tuple[str, int]]:
