@@ -2,9 +2,11 @@
 
 import json
 import os
+import secrets
 import time
 from collections.abc import Iterator
 from contextlib import suppress
+from functools import partial
 from typing import Any
 
 import httpx
@@ -16,6 +18,7 @@ USER_AGENT = "fewrs-ray"
 
 _SECONDS_TO_RIDE_OUT = 180
 _AWAY = (502, 503, 504)
+_UPLOAD_UNKNOWN = (404, 415)  # The second is an older service's answer.
 _HUNG_UP = (httpx.RemoteProtocolError, httpx.ReadError, httpx.WriteError)
 # Reading a large upload, or trying a large job, takes minutes. A GET is answered at once.
 _TIMEOUTS = {"GET": httpx.Timeout(120, connect=10), "POST": httpx.Timeout(None, connect=10)}
@@ -46,10 +49,12 @@ class Connection:
         self, method: str, path: str, *, patiently: bool = True, **parts: Any
     ) -> httpx.Response:
         """Every request of ours is safe to repeat, so a restart or a full queue is waited out."""
-        deadline = None
+        if "files" in parts:
+            parts["headers"] = {"Idempotency-Key": secrets.token_hex(16)}
+        deadline, is_repeat = None, False
         while True:
             try:
-                response = self._http.request(method, path, timeout=_TIMEOUTS[method], **parts)
+                response = self._send(method, path, parts, is_repeat)
             except httpx.TransportError as error:
                 failure, pause = self._unreachable(error), 0.5
                 # The port stays open through a restart, so one more try tells it from a wrong URL.
@@ -61,13 +66,14 @@ class Connection:
                 if response.is_success:
                     return response
                 failure, pause = self._refusal(response), _retry_after(response)
-                if response.status_code == httpx.codes.TOO_MANY_REQUESTS:
+                if response.status_code == 429 or _problem(response, "code") == "still-reading":
                     deadline = None
                 elif response.status_code not in _AWAY:
                     raise failure
             deadline = deadline or time.monotonic() + _SECONDS_TO_RIDE_OUT
             if not patiently or time.monotonic() > deadline:
                 raise failure
+            is_repeat = True
             time.sleep(pause)
 
     def events(self, path: str) -> Iterator[dict[str, Any]]:
@@ -83,6 +89,17 @@ class Connection:
     def close(self) -> None:
         self._http.close()
 
+    def _send(
+        self, method: str, path: str, parts: dict[str, Any], is_repeat: bool
+    ) -> httpx.Response:
+        """A file is sent again only if the service does not have it: a proxy may have given up."""
+        send = partial(self._http.request, method, path, timeout=_TIMEOUTS[method])
+        if is_repeat and "files" in parts:
+            answer = send(headers=parts["headers"])
+            if answer.status_code not in _UPLOAD_UNKNOWN:
+                return answer
+        return send(**parts)
+
     def _unreachable(self, error: Exception) -> FewrsError:
         return FewrsError(
             f"Nothing answers at {self._url} ({error or type(error).__name__}). "
@@ -90,11 +107,20 @@ class Connection:
         )
 
     def _refusal(self, response: httpx.Response) -> FewrsError:
-        try:
-            detail = str(response.json()["detail"])
-        except (ValueError, LookupError, TypeError):
-            detail = f"{self._url} answered {response.status_code}. Is it a fewrs-server?"
-        return error_of(response.status_code, detail)
+        status = response.status_code
+        otherwise = f"{self._url} answered {status}. Is it a fewrs-server?"
+        if status == httpx.codes.REQUEST_ENTITY_TOO_LARGE:
+            otherwise = (
+                f"A proxy at {self._url} refuses a request this large. "
+                "Ask its operator to raise the limit: in nginx, client_max_body_size."
+            )
+        return error_of(status, _problem(response, "detail") or otherwise)
+
+
+def _problem(response: httpx.Response, field: str) -> str | None:
+    with suppress(ValueError, LookupError, TypeError):
+        return str(response.json()[field])
+    return None
 
 
 def error_of(status: int, detail: str) -> FewrsError:

@@ -3,6 +3,7 @@
 import shutil
 import tempfile
 import time
+from functools import partial
 from pathlib import Path
 
 from anyio import CapacityLimiter, to_thread
@@ -18,23 +19,38 @@ from fewrs_server.forms.fields import parse_fields, reader_options
 from fewrs_server.service import Service
 from fewrs_server.uploads.datasets import StoredDataset
 from fewrs_server.uploads.ingest import Order, ingest
+from fewrs_server.uploads.readings import HasLeft, Readings
 
 _PATH_FIELDS = {"file": "path", "labels": "labels_path"}
 
 # Lanes of their own, so that waiting uploads take no thread from other requests.
-_LARGE_LANE, _SMALL_LANE = CapacityLimiter(2), CapacityLimiter(4)
+_LARGE_LANE, _SMALL_LANE, _DIGEST_LANE = map(CapacityLimiter, (2, 4, 4))
+_BY_KEY, _BY_CONTENT = Readings(), Readings()
 
 
 async def store_upload(request: Request, service: Service) -> StoredDataset:
-    settings = service.settings
-    folder = Path(tempfile.mkdtemp(dir=settings.folder("uploads")))
-    try:
-        form = await read_form(request, folder, settings.max_upload)
-        order = await to_thread.run_sync(_order, form, settings, folder / "dataset.arrow")
-        lane = _LARGE_LANE if await to_thread.run_sync(lambda: order.may_be_large) else _SMALL_LANE
-        return await to_thread.run_sync(_store, order, service, limiter=lane)
-    finally:
-        await to_thread.run_sync(shutil.rmtree, folder, True)
+    """With an Idempotency-Key and no body, it asks for the answer to an earlier upload."""
+    key, has_left = request.headers.get("idempotency-key"), request.is_disconnected
+    if key and "content-type" not in request.headers:
+        stored = await _BY_KEY.ask(key, has_left)
+    else:
+        folder = Path(tempfile.mkdtemp(dir=service.settings.folder("uploads")))
+        try:
+            form = await read_form(request, folder, service.settings.max_upload)
+            read = partial(_read, form, folder, service, has_left)
+            stored = await (_BY_KEY.start(key, read, has_left) if key else read())
+        finally:
+            await to_thread.run_sync(shutil.rmtree, folder, True)
+    return service.datasets.get(stored.id)  # An answer that was kept may have outlived it.
+
+
+async def _read(form: Form, folder: Path, service: Service, has_left: HasLeft) -> StoredDataset:
+    order = await to_thread.run_sync(_order, form, service.settings, folder / "dataset.arrow")
+    store = partial(to_thread.run_sync, _store, order, service)
+    if not await to_thread.run_sync(lambda: order.may_be_large):
+        return await store(limiter=_SMALL_LANE)
+    content = await to_thread.run_sync(order.digest, limiter=_DIGEST_LANE)
+    return await _BY_CONTENT.share(content, partial(store, limiter=_LARGE_LANE), has_left)
 
 
 def _store(order: Order, service: Service) -> StoredDataset:

@@ -6,6 +6,7 @@ only the upload.
 """
 
 import dataclasses
+import hashlib
 import json
 import re
 import signal
@@ -15,12 +16,15 @@ from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
+from subprocess import PIPE
 from typing import Any
+
+import psutil
 
 from fewrs_ray import catalogue
 from fewrs_ray.core.errors import InputError, with_flags
 from fewrs_ray.core.protocols import Dataset
-from fewrs_ray.engines.machine import memory_status
+from fewrs_ray.engines.machine import free_memory, memory_status
 from fewrs_ray.parsing.limits import Limits, reading_limits, require_size
 from fewrs_ray.report.repeat import Source
 from fewrs_ray.store.datasets import content_hash, load_dataset, save_dataset
@@ -35,6 +39,9 @@ _PACKED = re.compile(rb"\x1f\x8b|BZh|\xfd7zXZ|PK|PAR1|\xd0\xcf")
 """gzip, bzip2, xz, zip, Parquet and the older Excel format."""
 _MOST_BYTES_PREVIEWED = 1 << 24
 """A preview takes a second pass, which only a small file is worth."""
+_SHARE_FOR_A_READER = 0.8
+"""Of what is free, with what it holds. Two at once thus leave a ninth."""
+_SECONDS_BETWEEN_WEIGHINGS = 0.05
 
 
 @dataclass(frozen=True)
@@ -65,6 +72,14 @@ class Order:
             _PACKED.match(Path(path).read_bytes()) for path in self.paths
         )
 
+    def digest(self) -> str:
+        """The same for orders that must have the same answer."""
+        whole = hashlib.sha256(json.dumps([self.kind, self.names, self.options]).encode())
+        for path in self.paths:
+            with Path(path).open("rb") as file:
+                whole.update(hashlib.file_digest(file, "sha256").digest())
+        return whole.hexdigest()
+
     def in_users_words(self, text: str) -> str:
         for path, name in sorted(zip(self.paths, self.names, strict=True), reverse=True):
             text = text.replace(path, name)
@@ -86,22 +101,42 @@ class Ingested:
 def ingest(order: Order) -> Ingested:
     if not order.may_be_large:
         return _carry_out(order)
-    reader = subprocess.run(
-        [sys.executable, "-P", "-m", __name__],
-        input=json.dumps(dataclasses.asdict(order)),
-        capture_output=True,
-        text=True,
-    )
-    if reader.returncode == -signal.SIGKILL:
-        raise _too_large(order)
-    if reader.returncode:
-        raise RuntimeError(f"The reader ended with status {reader.returncode}: {reader.stderr}")
-    answer = json.loads(reader.stdout.splitlines()[-1])
+    answer = json.loads(_run_reader(order).splitlines()[-1])
     if "unreadable" in answer:
         raise Unreadable(answer["unreadable"], answer["preview"])
     if "detail" in answer:
         raise Problem(answer["status"], answer["code"], answer["detail"])
     return Ingested(**answer)
+
+
+def _run_reader(order: Order) -> str:
+    """It is stopped before memory runs out, when Kubernetes would kill the whole container."""
+    command = [sys.executable, "-P", "-m", __name__]
+    written = Path(f"{order.target}.order")
+    written.write_text(json.dumps(dataclasses.asdict(order)))
+    with (
+        written.open() as given,
+        subprocess.Popen(command, stdin=given, stdout=PIPE, stderr=PIPE, text=True) as reader,
+    ):
+        while reader.returncode is None:
+            try:
+                output, errors = reader.communicate(timeout=_SECONDS_BETWEEN_WEIGHINGS)
+            except subprocess.TimeoutExpired:
+                with suppress(psutil.NoSuchProcess):
+                    _stop_if_too_heavy(psutil.Process(reader.pid))
+    if reader.returncode == -signal.SIGKILL:
+        raise _too_large(order)
+    if reader.returncode:
+        raise RuntimeError(f"The reader ended with status {reader.returncode}: {errors}")
+    return output
+
+
+def _stop_if_too_heavy(reader: psutil.Process) -> None:
+    size = reader.memory_info()
+    held = size.rss - getattr(size, "shared", 0)  # Mapped files can be given back.
+    if held > _SHARE_FOR_A_READER * (held + free_memory()):
+        for process in (reader, *reader.children(recursive=True)):
+            process.kill()
 
 
 def _carry_out(order: Order) -> Ingested:
@@ -141,8 +176,9 @@ def _load(order: Order) -> Dataset:
 
 
 def _too_large(order: Order) -> Problem:
-    detail = f"{order.names[0]}: the service ran out of memory reading it. Tell its operator."
-    return Problem(413, "too-large", detail)
+    detail = f"{order.names[0]}: the service ran out of memory reading it. "
+    remedy = "Try again when it is less busy, or ask its operator to give it more."
+    return Problem(413, "too-large", detail + remedy)
 
 
 def _peak_bytes() -> int | None:
