@@ -1,4 +1,4 @@
-# The service, a Ray head and two workers. docs/clusters.md explains the sizes.
+# The service with a Ray head, and two workers. docs/clusters.md explains the sizes.
 #   export FEWRS_TOKEN=$(openssl rand -hex 32) RAY_AUTH_TOKEN=$(openssl rand -hex 32)
 #   docker compose -f deploy/compose.yaml up --build
 name: fewrs
@@ -12,18 +12,24 @@ x-node: &node
     RAY_AUTH_TOKEN: ${RAY_AUTH_TOKEN:?set it to a long random token}
 
 services:
+  # A Ray driver must live on a node of its cluster, so the head, which runs no tasks, shares the
+  # service's container. No container borrows from another, and they may start in any order.
   service:
     <<: *node
     build:
       context: ..
       dockerfile: deploy/Dockerfile
     command:
-      - fewrs-server
-      - --host=0.0.0.0
-      - --port=8000
-      - --state=/state
-      - --address=service:6379
-      - --wait-for-ray
+      - bash
+      - -c
+      - |
+        while true; do
+          ray start --block --head --port=6379 --dashboard-host=0.0.0.0 \
+            --num-cpus=0 --memory=0 --object-store-memory=4000000000
+          sleep 2
+        done &
+        exec fewrs-server --host=0.0.0.0 --port=8000 --state=/state \
+          --address=service:6379 --wait-for-ray --max-upload=2GB --max-unpacked=2GB
     environment:
       FEWRS_TOKEN: ${FEWRS_TOKEN:?set it to a long random token}
       RAY_AUTH_TOKEN: ${RAY_AUTH_TOKEN:?set it to a long random token}
@@ -32,33 +38,12 @@ services:
       - 127.0.0.1:8265:8265 # The head's dashboard.
     volumes:
       - state:/state
-      - ray:/tmp/ray
-    mem_limit: 12g
+    mem_limit: 20g
+    shm_size: 4g
     stop_grace_period: 30s
     healthcheck:
       test: [CMD, wget, --quiet, --output-document=-, "http://127.0.0.1:8000/readyz"]
       start_period: 60s
-
-  # A Ray driver must live on a node of its cluster. So the head shares the service's network,
-  # processes and Ray folder, and is reached under the service's name. It runs no tasks.
-  head:
-    <<: *node
-    command:
-      - ray
-      - start
-      - --block
-      - --head
-      - --port=6379
-      - --dashboard-host=0.0.0.0
-      - --num-cpus=0
-      - --memory=0
-      - --object-store-memory=4000000000
-    network_mode: service:service
-    pid: service:service
-    volumes:
-      - ray:/tmp/ray
-    mem_limit: 8g
-    shm_size: 4g
 
   worker:
     <<: *node
@@ -70,7 +55,7 @@ services:
       - --num-cpus=4
       - --memory=10000000000
       - --object-store-memory=4000000000
-    depends_on: [head]
+    depends_on: [service]
     deploy:
       replicas: 2
     mem_limit: 16g
@@ -78,4 +63,3 @@ services:
 
 volumes:
   state:
-  ray:

@@ -1,5 +1,6 @@
-# A Ray cluster for the KubeRay operator, with the service beside its head. docs/clusters.md
-# explains the sizes. Push the image to your registry and put its name in the three places below.
+# A Ray cluster for the KubeRay operator, 1.6 or later, with the service beside its head.
+# docs/clusters.md explains the sizes. Push the image to your registry and put its name in the
+# three places below.
 #   kubectl create secret generic fewrs \
 #     --from-literal=fewrs_token=$(openssl rand -hex 32) \
 #     --from-literal=auth_token=$(openssl rand -hex 32)
@@ -11,6 +12,9 @@ metadata:
 spec:
   rayVersion: "2.61.0"
   enableInTreeAutoscaling: true
+  # A new image replaces every pod at once, since a job refuses nodes of another release.
+  upgradeStrategy:
+    type: Recreate
   authOptions:
     mode: token
     secretName: fewrs
@@ -34,7 +38,7 @@ spec:
               requests: {cpu: "1", memory: 8Gi}
               limits: {memory: 8Gi}
             volumeMounts:
-              - {name: ray, mountPath: /tmp/ray}
+              - {name: ray-logs, mountPath: /tmp/ray}
           - name: service
             image: fewrs-ray:0.1.0
             command:
@@ -44,6 +48,8 @@ spec:
               - --state=/state
               - --address=$(POD_IP):6379
               - --wait-for-ray
+              - --max-upload=2GB
+              - --max-unpacked=2GB
             env:
               - name: POD_IP
                 valueFrom:
@@ -58,7 +64,7 @@ spec:
               - {name: FEWRS_AUTOSCALE_TO, value: "10000000000"}
             ports:
               - {name: http, containerPort: 8000}
-            # Not /readyz: a pod that is not ready would hide its head from the workers.
+            # Not /readyz: while Ray is away the service still takes jobs and serves results.
             readinessProbe:
               httpGet: {path: /healthz, port: http}
               timeoutSeconds: 10
@@ -66,10 +72,10 @@ spec:
               requests: {cpu: "1", memory: 12Gi}
               limits: {memory: 12Gi}
             volumeMounts:
-              - {name: ray, mountPath: /tmp/ray}
+              - {name: ray-logs, mountPath: /tmp/ray}
               - {name: state, mountPath: /state}
         volumes:
-          - name: ray
+          - name: ray-logs # The name under which the operator shares it with the autoscaler.
             emptyDir: {}
           - name: state
             persistentVolumeClaim: {claimName: fewrs-state}
@@ -85,6 +91,8 @@ spec:
         object-store-memory: "4000000000"
       template:
         spec:
+          # The autoscaler needs each pod to be one node. The head's containers must restart.
+          restartPolicy: Never
           securityContext:
             runAsNonRoot: true
             runAsUser: 1000

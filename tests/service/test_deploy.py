@@ -12,26 +12,23 @@ from pathlib import Path
 
 import psutil
 import pytest
+import yaml
 
 import fewrs_ray as fr
-from tests.servers import Server, free_port, still_running, wait_until
+from fewrs_ray.core.errors import require_size
+from tests.hosts import COMPOSE, ROOT
+from tests.servers import OFFLINE, Server, free_port, still_running, wait_until
 from tests.service.helpers import GRAPH, TEST, TOKEN, WITH_PLUGIN, held, http_for
 
-yaml = pytest.importorskip("yaml")
-
-ROOT = Path(__file__).parents[2]
 DOCKERFILE = (ROOT / "deploy/Dockerfile").read_text()
-COMPOSE = yaml.safe_load((ROOT / "deploy/compose.yaml").read_text())["services"]
 CLUSTER, CLAIM, SERVICE = yaml.safe_load_all((ROOT / "deploy/kuberay.yaml").read_text())
 HEAD, WORKERS = CLUSTER["spec"]["headGroupSpec"], CLUSTER["spec"]["workerGroupSpecs"]
 
-# Runs the command that it is given, in the environment that keeps a Ray on loopback.
-OFFLINE = """
-import subprocess, sys
-from fewrs_ray.engines.launcher import offline_start
-with offline_start():
-    subprocess.run(sys.argv[1:])
-"""
+HEAD_COMMAND, SERVICE_COMMAND = (
+    re.search(rf"{start}.*", COMPOSE["service"]["command"][-1].replace("\\\n", ""))[0].split()
+    for start in ("ray start", "fewrs-server")
+)
+CONTAINERS = [(HEAD_COMMAND, COMPOSE["service"]), (COMPOSE["worker"]["command"], COMPOSE["worker"])]
 
 
 def flags(command):
@@ -43,8 +40,8 @@ def size(text):
 
 
 def nodes():
-    for name in ("head", "worker"):
-        yield flags(COMPOSE[name]["command"]), COMPOSE[name]["mem_limit"]
+    for command, container in CONTAINERS:
+        yield flags(command), container["mem_limit"]
     for group in (HEAD, *WORKERS):
         limits = group["template"]["spec"]["containers"][0]["resources"]["limits"]
         yield group["rayStartParams"], limits["memory"]
@@ -70,9 +67,8 @@ def test_the_image_is_not_root_and_copies_what_a_build_needs():
 
 
 def test_the_parts_agree():
-    for name in ("head", "worker"):
-        store = int(flags(COMPOSE[name]["command"])["object-store-memory"])
-        assert store <= size(COMPOSE[name]["shm_size"])
+    for command, container in CONTAINERS:
+        assert int(flags(command)["object-store-memory"]) <= size(container["shm_size"])
     assert all(port.startswith("127.0.0.1:") for port in COMPOSE["service"]["ports"])
 
     pod = HEAD["template"]["spec"]
@@ -84,8 +80,31 @@ def test_the_parts_agree():
     assert pod["volumes"][1]["persistentVolumeClaim"]["claimName"] == CLAIM["metadata"]["name"]
     assert SERVICE["spec"]["selector"]["ray.io/cluster"] == CLUSTER["metadata"]["name"]
     as_in_compose = [word.replace("$(POD_IP)", "service") for word in service["command"]]
-    assert as_in_compose == COMPOSE["service"]["command"]
+    assert as_in_compose == SERVICE_COMMAND
     assert set(json.loads(re.search(r"^CMD (.+)", DOCKERFILE, re.M)[1])) <= set(as_in_compose)
+
+
+def test_two_of_the_largest_uploads_fit_the_services_container():
+    """A reader's peak is up to twice its text: see the benchmarks of large graphs."""
+    limit = HEAD["template"]["spec"]["containers"][1]["resources"]["limits"]["memory"]
+    for name in ("max-upload", "max-unpacked"):
+        assert 2 * 2 * require_size(name, flags(SERVICE_COMMAND)[name]) < 0.8 * size(limit)
+
+
+def test_each_container_can_start_by_itself_after_a_reboot():
+    for container in COMPOSE.values():
+        assert not {"network_mode", "pid", "ipc", "volumes_from"} & container.keys()
+        assert container["restart"] == "unless-stopped"
+
+
+def test_the_cluster_has_what_kuberays_operator_and_autoscaler_expect():
+    assert {group["template"]["spec"]["restartPolicy"] for group in WORKERS} == {"Never"}
+    pod = HEAD["template"]["spec"]
+    assert "restartPolicy" not in pod
+    assert CLUSTER["spec"]["upgradeStrategy"] == {"type": "Recreate"}
+    for container in pod["containers"]:
+        assert {"name": "ray-logs", "mountPath": "/tmp/ray"} in container["volumeMounts"]
+    assert pod["volumes"][0]["name"] == "ray-logs"
 
 
 def changed(command, **changes):
@@ -99,7 +118,7 @@ def changed(command, **changes):
 def head(port, env):
     """Compose's head, on loopback and free ports, and with cores, since no worker can join it."""
     arguments = changed(
-        COMPOSE["head"]["command"],
+        HEAD_COMMAND,
         port=port,
         dashboard_host="127.0.0.1",
         dashboard_port=free_port(),
@@ -111,7 +130,7 @@ def head(port, env):
         memory=10**9,
         object_store_memory=10**8,
     )
-    command = [sys.executable, "-c", OFFLINE, Path(sys.executable).with_name("ray"), *arguments]
+    command = [*OFFLINE, Path(sys.executable).with_name("ray"), *arguments]
     with subprocess.Popen(command, env=os.environ | env, start_new_session=True) as process:
         try:
             yield
@@ -126,7 +145,7 @@ def head(port, env):
 def test_the_heads_and_the_services_commands_run_a_job_across_a_lost_head(tmp_path):
     port, gate = free_port(), tmp_path / "gate"
     arguments = changed(
-        COMPOSE["service"]["command"],
+        SERVICE_COMMAND,
         host="127.0.0.1",
         port=0,
         state=tmp_path / "state",
