@@ -32,18 +32,33 @@ READ_AS_MATRIX = {
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Transactions(Dataset):
-    """Made by `read_transactions`. A statistic receives each resample as one of these."""
+    """Made by `read_transactions`. A statistic receives each resample as one of these.
+
+    Parameters
+    ----------
+    offsets, items
+        Row r holds `items[offsets[r]:offsets[r + 1]]`, in no set order and with no repeat.
+    item_names
+        The name of each item, in the order of the numbers in `items`.
+    notes
+        What the reader had to say, which reports pass on.
+    strata
+        A number below `n_rows` for each row. Items move only between rows with the same one.
+
+    Examples
+    --------
+    >>> baskets = fr.read_transactions("examples/baskets.csv")
+    >>> baskets.to_sparse().shape
+    (1000, 12)
+    """
 
     kind: ClassVar[str] = "transactions"
 
     offsets: Ints
-    """Row r holds `items[offsets[r]:offsets[r + 1]]`, in no set order and with no repeat."""
     items: Int32s
-    """Positions in `item_names`."""
     item_names: tuple[str, ...]
     notes: tuple[str, ...] = ()
     strata: Int32s | None = None
-    """A number below `n_rows` for each row. Items move only between rows with the same one."""
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "offsets", frozen(self.offsets, np.int64))

@@ -12,7 +12,15 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, kw_only=True)
 class GMMT(NullModel):
-    """Uniform over the 0/1 matrices with the same row and column sums, within each stratum."""
+    """Uniform over the 0/1 matrices with the same row and column sums, within each stratum.
+
+    Examples
+    --------
+    >>> baskets = fr.read_transactions("examples/baskets.csv")
+    >>> (drawn,) = fr.resamples(baskets, null=fr.GMMT(), n_resamples=1, seed=0)
+    >>> drawn.offsets.tolist() == baskets.offsets.tolist()
+    True
+    """
 
     name: ClassVar[str] = "gmmt"
     title: ClassVar[str] = "Shuffle the items, keeping both margins"
@@ -32,7 +40,15 @@ class GMMT(NullModel):
 
 @dataclass(frozen=True, kw_only=True)
 class Alice(NullModel):
-    """Uniform over the bags of rows that also keep how lengths and supports go together."""
+    """Uniform over the bags of rows that also keep how lengths and supports go together.
+
+    Examples
+    --------
+    >>> baskets = fr.read_transactions("examples/baskets.csv")
+    >>> (drawn,) = fr.resamples(baskets, null=fr.Alice(), n_resamples=1, seed=0)
+    >>> drawn.supports.tolist() == baskets.supports.tolist()
+    True
+    """
 
     name: ClassVar[str] = "alice"
     title: ClassVar[str] = "Shuffle the items, keeping how the margins go together"
@@ -53,7 +69,15 @@ class Alice(NullModel):
 
 @dataclass(frozen=True, kw_only=True)
 class Independent(NullModel):
-    """Puts each item in as many rows as before, chosen at random."""
+    """Puts each item in as many rows as before, chosen at random.
+
+    Examples
+    --------
+    >>> baskets = fr.read_transactions("examples/baskets.csv")
+    >>> (drawn,) = fr.resamples(baskets, null=fr.Independent(), n_resamples=1, seed=0)
+    >>> drawn.supports.tolist() == baskets.supports.tolist()
+    True
+    """
 
     name: ClassVar[str] = "independent"
     title: ClassVar[str] = "Scatter each item over the rows by itself"

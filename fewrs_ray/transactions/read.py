@@ -69,7 +69,22 @@ def read_transactions(
     Parameters
     ----------
     source
-        A path, a list of baskets, a matrix of rows by items, or a table.
+        A path, a list of baskets, a matrix, or a table.
+
+    Returns
+    -------
+    Transactions
+        Its `notes` say how the source was read.
+
+    Raises
+    ------
+    InputError
+        If the source is ambiguous, or does not hold items. The message names the remedy.
+
+    Examples
+    --------
+    >>> fr.read_transactions("examples/plants.csv", within="soil")
+    Transactions(rows=120, items=10, ones=430, strata=2)
     """
     if layout is not None:
         require_choice("--layout", layout, LAYOUTS)

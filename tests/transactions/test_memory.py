@@ -6,6 +6,7 @@ import pytest
 from fewrs_ray.core.protocols import no_tick
 from fewrs_ray.transactions.nulls import GMMT, Alice, Independent
 from fewrs_ray.transactions.statistics import EachItemset, FrequentItemsets
+from fewrs_ray.transactions.statistics.matrix import NODF, CScore, Pairs
 from tests.transactions.naive import from_matrix, from_rows, random_baskets
 
 
@@ -55,3 +56,12 @@ def test_an_evaluator_declares_its_peak(statistic, data):
     peak = peak_of(lambda: evaluator.evaluate(data, no_tick))
     assert peak <= evaluator.task_bytes <= 1.3 * peak
     assert peak <= 150 * len(data.items)
+
+
+@pytest.mark.parametrize("statistic", [Pairs, CScore, NODF])
+def test_a_statistic_of_the_matrix_declares_its_peak(statistic, data):
+    if statistic is Pairs and len(data.item_names) > 1000:
+        data = from_rows([[item] for item in range(1000)])
+    evaluator = statistic().prepare(data, GMMT(), "two-sided")
+    peak = peak_of(lambda: evaluator.evaluate(data, no_tick))
+    assert peak <= evaluator.task_bytes <= 1.5 * peak

@@ -18,9 +18,10 @@ class NestingMeter(FixedFamily):
         self.unit = 100 / (math.comb(data.n_rows, 2) + math.comb(n_items, 2))
         self.steps = self.unit / max(data.supports.max(), np.diff(data.offsets).max())
         nanoseconds, size = transposing_cost(data)
-        n_lines = data.n_rows + len(data.item_names)
-        self.nanoseconds = 2 * nanoseconds + 50 * n_lines
-        self.task_bytes = SMALL_BYTES + size + 28 * n_lines
+        n_rows, n_names = data.n_rows, len(data.item_names)
+        self.nanoseconds = 2 * nanoseconds + 50 * (n_rows + n_names)
+        by_rows, by_items = 24 * n_rows + 8 * n_names, size + 8 * n_rows + 16 * n_names
+        self.task_bytes = SMALL_BYTES + max(by_rows, by_items)
 
     def evaluate(self, data: Transactions, tick: Tick) -> Floats:
         of_rows = _nesting(data)

@@ -26,6 +26,9 @@ class PairCounter(Evaluator):
         nanoseconds, size = cost_of_counting(data, self.chosen)
         self.nanoseconds, self.task_bytes = nanoseconds + self.n_pairs, size + 8 * self.n_pairs
 
+    def count_values(self) -> int:
+        return self.n_pairs
+
     def evaluate(self, data: Transactions, tick: Tick) -> Floats:
         items = self.chosen.items
         supports = supports_of(data)[items]

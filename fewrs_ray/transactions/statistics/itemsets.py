@@ -7,7 +7,7 @@ from fractions import Fraction
 from numbers import Real
 from typing import TYPE_CHECKING, Annotated, Any, ClassVar
 
-from fewrs_ray.core.declarations import Option, Wording
+from fewrs_ray.core.declarations import Option, Wording, documented
 from fewrs_ray.core.errors import (
     InputError,
     counted,
@@ -104,9 +104,18 @@ def _require_share(value: object) -> float:
     )
 
 
+@documented
 @dataclass(frozen=True, kw_only=True)
 class FrequentItemsets(_ItemsetStatistic):
-    """Whether items go together at all: the number of frequent itemsets, in all or by size."""
+    """Whether items go together at all: the number of frequent itemsets, in all or by size.
+
+    Examples
+    --------
+    >>> baskets = fr.read_transactions("examples/baskets.csv")
+    >>> count = fr.FrequentItemsets(min_support=0.05)
+    >>> fr.run(baskets, null=fr.GMMT(), statistic=count, seed=0).analyses[0]["name"]
+    'frequent itemsets'
+    """
 
     name = "itemsets"
     title = "Do items go together at all?"
@@ -130,9 +139,19 @@ class FrequentItemsets(_ItemsetStatistic):
         return ItemsetCounter(*self._settle(data, null), by_size=self.by_size)
 
 
+@documented
 @dataclass(frozen=True, kw_only=True)
 class EachItemset(_ItemsetStatistic):
-    """Which items go together: the frequent itemsets that occur more often than expected."""
+    """Which items go together: the frequent itemsets that occur more often than expected.
+
+    Examples
+    --------
+    >>> baskets = fr.read_transactions("examples/baskets.csv")
+    >>> each = fr.EachItemset(min_support=0.02)
+    >>> result = fr.run(baskets, null=fr.GMMT(), statistic=each, seed=0)
+    >>> [finding["name"] for finding in result.findings]
+    ['pasta, basil, tomatoes', 'jam, tea']
+    """
 
     name = "each_itemset"
     title = "Which items go together?"

@@ -30,6 +30,12 @@ class Pairs(_MatrixStatistic):
     -----
     Rarer items than `min_count` are in no pair, but stay in the null, since they make up each
     row's length. More than a million pairs are refused.
+
+    Examples
+    --------
+    >>> survey = fr.read_transactions("examples/plants.csv", within="soil")
+    >>> fr.run(survey, statistic=fr.Pairs(), seed=0).significant
+    ['bracken, heather']
     """
 
     name = "pairs"
@@ -78,6 +84,13 @@ class CScore(_MatrixStatistic):
     -----
     Two items that are in a and b rows, and share s, have (a - s)(b - s) checkerboards. Items that
     never occur are left out.
+
+    Examples
+    --------
+    >>> survey = fr.read_transactions("examples/plants.csv", within="soil")
+    >>> result = fr.run(survey, statistic=fr.CScore(), seed=0)
+    >>> round(result.analyses[0]["observed"], 1)
+    783.2
     """
 
     name = "c_score"
@@ -101,6 +114,12 @@ class NODF(_MatrixStatistic):
     The mean runs over pairs of rows and pairs of items together. A pair scores the share of the
     smaller one that lies within the larger, or 0 if their totals are equal or one is empty. Items
     that never occur are left out, and empty rows stay.
+
+    Examples
+    --------
+    >>> nested = fr.read_transactions([{"a", "b", "c"}, {"a", "b"}, {"a"}])
+    >>> fr.run(nested, statistic=fr.NODF(), seed=0).analyses[0]["observed"]
+    100.0
     """
 
     name = "nodf"
