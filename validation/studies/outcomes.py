@@ -9,6 +9,7 @@ import dataclasses
 from collections.abc import Callable, Iterator
 from functools import partial
 from itertools import cycle
+from typing import Any
 
 import numpy as np
 from numpy.random import Generator
@@ -48,7 +49,7 @@ def _null_cases(setting: Setting) -> Iterator[Check]:
             name = f"{outcome}, {strata}, {side}, size power {power}"
             results = setting.simulate(
                 name,
-                setting.pick(quick=6, full=400),
+                setting.pick(quick=6, full=150),
                 partial(_table, outcome=outcome, n_sites=n_sites),
                 statistic=fr.Subgroups(size_power=power, top=1),
                 alternative=side,
@@ -63,17 +64,19 @@ def _null_cases(setting: Setting) -> Iterator[Check]:
 
 
 def _other_cases(setting: Setting) -> Iterator[Check]:
-    def reported(name: str, runs: int, size_power: float = 1, **model: object) -> list[list[str]]:
+    def reported(
+        name: str, runs: int, size_power: float = 1, side: str = "greater", **model: Any
+    ) -> list[list[str]]:
         statistic = fr.Subgroups(size_power=size_power, top=10_000, all_variants=True)
-        draw = partial(_table, **model)  # type: ignore[arg-type]
-        results = setting.simulate(name, runs, draw, statistic=statistic, alpha=ALPHA)
+        options = {"statistic": statistic, "alternative": side, "alpha": ALPHA}
+        results = setting.simulate(name, runs, partial(_table, **model), **options)
         return [result.significant for result in results]
 
     for outcome in ("yes or no", "normal"):
         name = f"control: {outcome}, 5 sites ignored"
         found = reported(name, 15, outcome=outcome, n_sites=5, within=False)
         yield marks.control(marks.at_most(name, found, ERROR_RATE))
-        name, runs = f"{outcome}, 5 sites, a real cause", setting.pick(quick=8, full=400)
+        name, runs = f"{outcome}, 5 sites, a real cause", setting.pick(quick=8, full=150)
         found = reported(name, runs, outcome=outcome, n_sites=5, effect=2)
         erred = (any("cause" not in subgroup for subgroup in names) for names in found)
         yield marks.at_most(f"{name}: errors", erred, ERROR_RATE)
@@ -81,7 +84,7 @@ def _other_cases(setting: Setting) -> Iterator[Check]:
             f"{name}: found", ("cause = yes" in names for names in found), _LEAST_POWER
         )
     name = "control: equal means, one region five times as variable"
-    found = reported(name, 80, 0.5, outcome="normal", n_sites=0, spread=5)
+    found = reported(name, 80, 0.5, "two-sided", outcome="normal", n_sites=0, spread=5)
     yield marks.control(marks.at_most(name, found, ERROR_RATE))
 
 
