@@ -44,6 +44,11 @@ def generated_graph(
     return Graph(edges, node_colours, names, tuple(map(str, range(n_colours))))
 
 
+def edges_in(size: str) -> int:
+    """A size on a command line is millions of edges, or `orkut`."""
+    return ORKUT_EDGES if size == "orkut" else round(float(size) * 1e6)
+
+
 def simple_edges(edges: Int32s) -> Int32s:
     """Without loops and repeats, which the peers cannot hold."""
     keys = np.sort(edge_keys(edges[edges[:, 0] != edges[:, 1]]))

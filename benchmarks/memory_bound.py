@@ -53,8 +53,8 @@ def main() -> None:
         *("Null", "Bytes an edge", "An attempt, ns", "Bare loop, ns", "Ratio"),
         *("Beside a second chain, ns", "Beside a second loop, ns"),
     )
-    for null in NULLS:
-        (chain, peak), (second, _) = our_swaps(graph, null), our_swaps(graph, null)
+    for null, model in NULLS.items():
+        (chain, peak), (second, _) = our_swaps(graph, model), our_swaps(graph, model)
         memory = np.ones(peak // 8, np.int64)
         loops = [partial(bare_loop, memory, ahead) for ahead in PREFETCH_DISTANCES]
         _, loop = min(zip(in_turns(*loops), loops, strict=True), key=lambda pair: pair[0])

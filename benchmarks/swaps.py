@@ -1,6 +1,10 @@
-"""Attempted swaps a second against NetworKit and igraph, memory, and the time to mix."""
+"""Attempted swaps a second against NetworKit and igraph, memory, and the time to mix.
+
+python -m benchmarks.swaps [directed]
+"""
 
 import csv
+import sys
 import tracemalloc
 from functools import partial
 
@@ -10,7 +14,8 @@ import fewrs_ray as fr
 from benchmarks.generated import generated_graph, simple_edges
 from benchmarks.harness import Work, in_turns, print_header, print_row, public_data, use_one_core
 from fewrs_ray.core.arrays import Int32s
-from fewrs_ray.core.protocols import no_tick
+from fewrs_ray.core.protocols import ChainSampler, NullModel, no_tick
+from fewrs_ray.graphs.sampler import SwapSampler
 
 NULLS = {"cm": fr.ConfigurationModel(), "polaris": fr.Polaris()}
 PUBLIC_GRAPHS = "brexit", "phy_citations", "com-dblp"
@@ -28,10 +33,11 @@ def public_graph(name: str) -> fr.Graph:
     return fr.read_graph(public_data() / row["file"], labels=public_data() / row["labels"])
 
 
-def our_swaps(graph: fr.Graph, null: str) -> tuple[Work, int]:
+def our_swaps(graph: fr.Graph, null: NullModel) -> tuple[Work, int]:
     """The next attempts of a chain whose hash has settled, and its peak memory."""
-    sampler, rng = NULLS[null].prepare(graph), np.random.default_rng(0)
-    sweeps = ATTEMPTS / len(graph.edges)
+    sampler, rng = null.prepare(graph), np.random.default_rng(0)
+    assert isinstance(sampler, SwapSampler)
+    sweeps = ATTEMPTS / len(sampler.graph.edges)
     sampler.start(None).advance(sweeps, rng, no_tick)  # Compiles.
     tracemalloc.start()
     chain = sampler.start(None)
@@ -51,11 +57,11 @@ def networkit_swaps(edges: Int32s, n_nodes: int) -> Work:
     return run
 
 
-def igraph_swaps(edges: Int32s, n_nodes: int) -> tuple[Work, Work, int]:
+def igraph_swaps(edges: Int32s, n_nodes: int, directed: bool = False) -> tuple[Work, Work, int]:
     """The conversion of the graph that every call makes; the same with attempts; their number."""
     import igraph
 
-    graph, attempts = igraph.Graph(n_nodes, edges), max(ATTEMPTS, len(edges) // 2)
+    graph, attempts = igraph.Graph(n_nodes, edges, directed), max(ATTEMPTS, len(edges) // 2)
     return partial(graph.rewire, 1), partial(graph.rewire, attempts), attempts
 
 
@@ -66,7 +72,7 @@ def rate(seconds: float) -> str:
 def against_peers(name: str, graph: fr.Graph) -> dict[str, float]:
     """The peers get the graph without its loops and repeats, which they cannot hold."""
     edges, n_nodes = simple_edges(graph.edges), len(graph.colours)
-    ours = {null: our_swaps(graph, null) for null in NULLS}
+    ours = {null: our_swaps(graph, model) for null, model in NULLS.items()}
     *rewiring, attempts = igraph_swaps(edges, n_nodes)
     works = *(work for work, _ in ours.values()), networkit_swaps(edges, n_nodes), *rewiring
     *times, networkit, fixed, total = in_turns(*works, turns=9 if attempts == ATTEMPTS else 3)
@@ -79,10 +85,9 @@ def against_peers(name: str, graph: fr.Graph) -> dict[str, float]:
     return seconds
 
 
-def sweeps_to_mix(name: str, graph: fr.Graph, null: str) -> int:
+def sweeps_to_mix(name: str, graph: fr.Graph, null: str, sampler: ChainSampler) -> int:
     """Until the mean of some chains from the observed graph is near the long-run mean."""
     known, rng = known_values(name, null), np.random.default_rng(0)
-    sampler = NULLS[null].prepare(graph)
     homophily = fr.Homophily().prepare(graph, NULLS[null], "greater")
     chains = [sampler.start(None) for _ in range(MIXING_CHAINS)]
     for sweeps in range(1, 10 * sampler.default_sweeps):
@@ -106,12 +111,37 @@ def compare() -> None:
     print_header("Graph", "Null", "Default sweeps", "Sweeps to the long-run mean", "Milliseconds")
     for name, graph in graphs.items():
         for null, model in NULLS.items():
-            sweeps = sweeps_to_mix(name, graph, null)
+            sweeps = sweeps_to_mix(name, graph, null, sampler := model.prepare(graph))
             taken = sweeps * len(graph.edges) / ATTEMPTS * seconds[name][null]
-            default = model.prepare(graph).default_sweeps
-            print_row([name, null, default, sweeps, f"{taken * 1e3:.1f}"])
+            print_row([name, null, sampler.default_sweeps, sweeps, f"{taken * 1e3:.1f}"])
+
+
+def compare_directed() -> None:
+    nulls = {
+        "`cm --simple`": fr.ConfigurationModel(simple=True),
+        "`polaris --simple`": fr.Polaris(simple=True),
+        "`cm --keep-mutual`": fr.ConfigurationModel(keep_mutual=True),
+    }
+    folder = public_data() / "reference"
+    large = generated_graph(1_000_000, n_nodes=200_000)
+    graphs = {
+        "polblogs": fr.read_graph(
+            folder / "polblogs.csv", folder / "polblogs-leaning.csv", directed=True
+        ),
+        "generated, a million arcs": fr.read_graph(
+            large.edges, large.colours, directed=True, simplify=True
+        ),
+    }
+    print_header("Graph", "Null", "Million attempts a second", "igraph", "Times igraph")
+    for name, graph in graphs.items():
+        *rewiring, _ = igraph_swaps(graph.edges, len(graph.colours), directed=True)
+        ours = (our_swaps(graph, null)[0] for null in nulls.values())
+        *times, fixed, total = in_turns(*ours, *rewiring)
+        for null, seconds in zip(nulls, times, strict=True):
+            peer = total - fixed
+            print_row([name, null, rate(seconds), rate(peer), f"{peer / seconds:.1f}"])
 
 
 if __name__ == "__main__":
     use_one_core()
-    compare()
+    (compare_directed if sys.argv[1:] == ["directed"] else compare)()
