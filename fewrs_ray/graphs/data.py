@@ -26,7 +26,14 @@ _NODE_CODES = ("strata",)
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Graph(Dataset):
-    """Made by `read_graph`. A statistic receives each resample as one of these."""
+    """Made by `read_graph`. A statistic receives each resample as one of these.
+
+    Examples
+    --------
+    >>> club = fr.read_graph("examples/karate.csv", labels="examples/karate-clubs.csv")
+    >>> club.edges.shape, int(club.degrees.max()), club.directed
+    ((78, 2), 17, False)
+    """
 
     kind: ClassVar[str] = "graph"
 

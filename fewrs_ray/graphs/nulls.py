@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Annotated, ClassVar
 
-from fewrs_ray.core.declarations import Need, Option
+from fewrs_ray.core.declarations import Need, Option, documented
 from fewrs_ray.core.errors import InputError, counted, require_flag
 from fewrs_ray.core.protocols import ChainSampler, ExactSampler, NullModel
 from fewrs_ray.graphs import traits
@@ -80,26 +80,47 @@ class _Rewiring(NullModel):
             )
         if self.simple and not graph.is_simple:
             loops, repeats = graph.loops_and_repeats
-            flags = "--keep-mutual and --simple" if self.keep_mutual else "--simple"
             raise InputError(
                 f"The graph has {counted(loops, 'loop')} and {counted(repeats, 'repeated edge')}, "
                 "which a null over simple graphs cannot hold. Give --simplify to drop them, or "
-                f"leave out {flags}."
+                f"give --null {self.name} without --simple{' or --keep-mutual' * self.keep_mutual}."
             )
 
 
+@documented
 @dataclass(frozen=True, kw_only=True)
 class ConfigurationModel(_Rewiring):
-    """Uniform over the multigraphs, or the simple graphs, that have the same degrees."""
+    """Uniform over the multigraphs, or the simple graphs, that have the same degrees.
+
+    In a directed graph, every node keeps both its in-degree and its out-degree.
+
+    Examples
+    --------
+    >>> club = fr.read_graph("examples/karate.csv", labels="examples/karate-clubs.csv")
+    >>> fr.run(club, null=fr.ConfigurationModel(simple=True), statistic="homophily").significant
+    ['homophily']
+    """
 
     name: ClassVar[str] = "cm"
     within_colour: ClassVar[bool] = False
     title: ClassVar[str] = "Rewire the edges at random"
 
 
+@documented
 @dataclass(frozen=True, kw_only=True)
 class Polaris(_Rewiring):
-    """Keeps the degrees, and the number of edges between each pair of colours."""
+    """Keeps the degrees, and the number of edges between each pair of colours.
+
+    In a directed graph, it keeps the in-degrees, the out-degrees, and the number of arcs from each
+    colour to each.
+
+    Examples
+    --------
+    >>> club = fr.read_graph("examples/karate.csv", labels="examples/karate-clubs.csv")
+    >>> (resample,) = fr.resamples(club, null=fr.Polaris(), n_resamples=1, seed=0)
+    >>> bool((resample.degrees == club.degrees).all())
+    True
+    """
 
     name: ClassVar[str] = "polaris"
     within_colour: ClassVar[bool] = True
@@ -115,7 +136,6 @@ class ShuffledLabels(NullModel):
 
     Examples
     --------
-    >>> import fewrs_ray as fr
     >>> club = fr.read_graph("examples/karate.csv", labels="examples/karate-clubs.csv")
     >>> fr.run(club, null=fr.ShuffledLabels(), statistic=fr.Homophily()).significant
     ['homophily']

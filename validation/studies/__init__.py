@@ -5,6 +5,7 @@ NAMES = (
     "promise",
     "synthetic",
     "built_in",
+    "graph_nulls",
     "graph_statistics",
     "matrices",
     "planted",
