@@ -17,6 +17,8 @@ _STEPS_BETWEEN_TICKS = 1 << 21
 _LEAST_DEFAULT_STEPS = 5_000
 _SLOWDOWN_BY_CROWDING = 3
 """Fitted to the sweeps that homophily needs to settle on Brexit and on email-Eu-core."""
+_MOST_EDGES_WITH_ROOM = 1 << 16
+"""A small graph gets a table of twice the size, whose buckets are hardly ever full."""
 _HEADER_BYTES = 8_000
 _NANOSECONDS_A_SWAP = {3: 35, 6: 55, 8: 120}
 """By the logarithm of the number of edges: a large chain waits on memory."""
@@ -39,8 +41,9 @@ class SwapSampler(ChainSampler):
         self.default_sweeps = math.ceil(
             max(math.log(n_edges) * slowdown, _LEAST_DEFAULT_STEPS / n_edges)
         )
+        self.capacity = n_edges * (2 if n_edges <= _MOST_EDGES_WITH_ROOM else 1)
         self.task_bytes = (
-            8 * (n_edges + kernels.PIPELINE_SIZE) + multiset_bytes(n_edges) + _HEADER_BYTES
+            8 * (n_edges + kernels.PIPELINE_SIZE) + multiset_bytes(self.capacity) + _HEADER_BYTES
         ) + (graph.edges.nbytes if keep_mutual else 0)
         sizes, times = zip(*_NANOSECONDS_A_SWAP.items(), strict=True)
         self.nanoseconds = n_edges * float(np.interp(math.log10(n_edges), sizes, times))
@@ -54,7 +57,7 @@ class _SwapChain(Chain):
         self.sampler = sampler
         self.ends = ends.flatten()
         key_bits = 2 * sampler.rules.node_bits
-        self.table = empty_multiset(len(self.ends) // 2, key_bits, sampler.highest_degree)
+        self.table = empty_multiset(sampler.capacity, key_bits, sampler.highest_degree)
         kernels.count_edges(self.ends, self.table, sampler.rules)
 
     def advance(self, sweeps: float, rng: np.random.Generator, tick: Tick) -> int:

@@ -118,7 +118,7 @@ def _with_well_linked_nodes(setting: Setting) -> Iterator[Any]:
         rows = [result.to_arrow().to_pylist()[0] for result in (ours, swaps)]
         means, error = (
             [row["null_mean"] for row in rows],
-            np.hypot(*(row["null_sd"] for row in rows)),
+            np.hypot(*(row["null_std"] for row in rows)),
         )
         gap = float((means[0] - means[1]) / error * np.sqrt(ours.n_resamples))
         yield null.name, ours.to_dict()["mixing"]["sweeps"], *means, gap
