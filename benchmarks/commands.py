@@ -1,6 +1,6 @@
 """The `fewrs` command as a user meets it: from file to verdict, its start, and two workers.
 
-python -m benchmarks.commands [verdicts] [start] [workers]
+python -m benchmarks.commands [verdicts] [small] [start] [workers]
 """
 
 import compileall
@@ -38,7 +38,11 @@ def graph_files(name: str) -> list[Path]:
     return [next(folder.glob(f"{name}.*")), labels]
 
 
-def verdicts() -> None:
+def small() -> None:
+    verdicts(only_small=True)
+
+
+def verdicts(only_small: bool = False) -> None:
     """Ours also runs a hub chain and evaluates 16 chains halfway, which the scripts do not."""
     print_header("Whole test", "Ours, s", "Peers' script, s", "Ratio")
 
@@ -48,12 +52,14 @@ def verdicts() -> None:
         seconds, peer = in_turns(*works, turns=3)
         print_row([title, f"{seconds:.2f}", f"{peer:.1f}", f"{peer / seconds:.1f}"])
 
-    for name in ("citeseer", "brexit", "phy_citations"):
+    for name in ("citeseer", "brexit", *([] if only_small else ["phy_citations"])):
         edges, labels = graph_files(name)
-        ours = ["graph", edges, "--labels", labels, "--null", "cm"]
+        ours = ["graph", edges, "--labels", labels, "--null", "cm", "--chain", "swap"]
         sweeps = fr.ConfigurationModel().prepare(fr.read_graph(edges, labels)).default_sweeps
         script = [sys.executable, SCRIPTS / "graph.py", edges, labels, sweeps]
         compare(f"{name}, `cm`", ours, script)
+    if only_small:
+        return
     for name, support in (("mushroom.dat", 0.3), ("BMS1.dat", 0.001)):
         path = public_data() / "transactions" / name
         ours = ["itemsets", path, "--min-support", support, "--null", "gmmt"]
@@ -99,14 +105,16 @@ def workers() -> None:
         if engine == "ray":
             launcher.start_embedded()
         test(engine=engine, sweeps=2)  # Starts the workers and loads their kernels.
-        one, two = in_turns(*(partial(test, engine=engine, workers=n) for n in (1, 2)))
+        one, two = in_turns(
+            *(partial(test, engine=engine, workers=n, chain="swap") for n in (1, 2))
+        )
         print_row([engine, f"{one:.1f}", f"{two:.1f}", f"{one / two:.2f}"])
 
 
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (verdicts, start, workers)}
+    parts = {part.__name__: part for part in (verdicts, small, start, workers)}
     if not set(sys.argv[1:]) <= parts.keys():
         raise SystemExit(__doc__)
     compileall.compile_dir(Path(fr.__file__).parent, quiet=1)  # As installing a wheel does.
-    for name in sys.argv[1:] or parts:
+    for name in sys.argv[1:] or ("verdicts", "start", "workers"):
         parts[name]()
