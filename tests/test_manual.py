@@ -68,7 +68,9 @@ def test_what_a_page_names_exists(page):
             assert anchor in [re.sub(r"[^\w -]", "", t).lower().replace(" ", "-") for t in titles]
 
 
-@pytest.mark.parametrize("name", ["graph", "itemsets", "subgroups", "through_the_service"])
+@pytest.mark.parametrize(
+    "name", ["graph", "motifs", "itemsets", "subgroups", "through_the_service"]
+)
 def test_an_example_gives_its_verdict_and_leaves_nothing_running(name, tmp_path):
     script = ROOT / "examples" / f"{name}.py"
     printed = output_of([sys.executable, script], tmp_path, STARTED_BY_TEST=str(tmp_path))
