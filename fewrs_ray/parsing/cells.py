@@ -22,9 +22,12 @@ _MOST_TEXT_BYTES = 2**31 - 2
 
 
 def texts(values: Iterable[str]) -> pa.Array:
-    encoded = [value.encode(errors="replace") for value in values]
-    lengths = np.fromiter(map(len, encoded), np.int64, len(encoded))
-    return cut(b"".join(encoded), offsets_of(lengths))
+    pieces: list[Any] = list(values)
+    whole = "".join(pieces)
+    if not whole.isascii():
+        pieces = [piece.encode(errors="replace") for piece in pieces]
+    lengths = np.fromiter(map(len, pieces), np.int64, len(pieces))
+    return cut(whole.encode(errors="replace"), offsets_of(lengths))
 
 
 def cut(content: bytes | AnyArray, offsets: Ints) -> pa.Array:

@@ -272,6 +272,10 @@ def test_metis(saved, form, start, entry):
         csv(LIST.assign(t=np.arange(78) / 4)[["t", "ego", "alter"]], header=False),
         csv(LIST.assign(t=np.arange(78) * 20)[["t", "ego", "alter"]], header=False, sep=" "),
         csv(LIST.assign(t="2024-01-02")[["t", "ego", "alter"]], header=False),
+        csv(
+            pd.DataFrame({"t": np.arange(78) * 50 + 40, "u": np.arange(78) * 50 + 45}).join(LIST),
+            header=False,
+        ),
         csv(pd.DataFrame({"start": 1, "end": 2, "i": LIST.ego, "j": LIST.alter})),
         csv(pd.DataFrame({"onset": 1, "terminus": 2, "i": LIST.ego, "j": LIST.alter})),
     ]
@@ -296,6 +300,25 @@ def test_times_in_the_first_columns(saved, source):
 def test_names_with_spaces_are_ambiguous(saved, source):
     with refused("names hold spaces.*ambiguous"):
         read(saved, source)
+
+
+@pytest.mark.parametrize(
+    "content",
+    ["1 2 3\n2 3 4\n3 4\n", "1 -> 2 3\n2 -> 3 4\n3 -> 4\n", "1 -> 2, 3\n2 -> 3, 4\n3 -> 4\n"],
+)
+def test_short_lists_are_read_with_the_layout(saved, content):
+    edges = edges_of(read(saved, content, layout="neighbours"))
+    assert list(map("".join, edges)) == ["12", "13", "23", "24", "34"]
+
+
+def test_short_lists_of_numbers_are_no_weights(saved):
+    with refused("--layout neighbours"):
+        read(saved, "1 2 3\n2 3 4\n3 4\n")
+
+
+def test_a_time_of_0_in_a_complete_graph(saved):
+    frame = DYADS.set_axis(["s", "t"], axis=1).assign(moment=np.arange(561) // 2)
+    assert len(read_graph(frame).edges) == len(read(saved, csv(frame, header=False)).edges) == 561
 
 
 def test_a_first_line_of_sizes_is_no_edge(saved):

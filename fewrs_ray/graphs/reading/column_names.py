@@ -50,7 +50,7 @@ class Role(Enum):
 
 _WORDS = {
     Role.TIME: "time|timestamp|timeset|date|datetime|year|month|week|day|hour|onset|terminus|t|ts"
-    "|wave|period|step|frame|round|lag",
+    "|wave|period|step|frame|round|lag|since|until|when",
     Role.KIND: "type|kind|class|category|group|layer|label|colou?r|id|key|index|code|sex|gender",
     Role.TIE: "w|wt|n|(?:weight|value|count|tie|edge|link|friend|friendship|contact|interaction"
     "|connection|nomination|know|like|trust)s?|tied|linked|connected|nominated|adjacent|present"

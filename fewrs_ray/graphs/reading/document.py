@@ -22,6 +22,7 @@ class Document:
     def __init__(self, name: str, request: Request, unit: str = "line") -> None:
         """`unit` is what the numbers count that say where a node or an edge stands."""
         self.name, self._request, self._unit, self.n_graphs = name, request, unit, 0
+        self._tie = request.tie_attribute
         self.directed: bool | None = False
         self._defaults: dict[str, str] = {}
         self._typed: set[str] = set()
@@ -61,8 +62,8 @@ class Document:
         self._ends += fields["source"], fields["target"]
         self._edge_lines.append(line)
         self._are_arcs.append(is_arc)
-        if (tie := self._request.tie_attribute) is not None:
-            self._weights.append(fields.get(tie))
+        if self._tie is not None:
+            self._weights.append(fields.get(self._tie))
         else:
             self._weights.append(
                 fields.get("weight") or fields.get("Weight") or fields.get("value")

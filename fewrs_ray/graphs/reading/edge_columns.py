@@ -68,6 +68,8 @@ def _require_no_better_ends(sheet: Sheet, first: int) -> None:
     texts = {index: cells.as_text(sheet.column(index)[:_SAMPLE_ROWS]) for index in columns}
     values = {index: set(text.unique().to_pylist()) - {""} for index, text in texts.items()}
     roles = {index: role_of(sheet.header[index] if sheet.header else "") for index in columns}
+    if cells.plain(sheet.names[first + 1]) == "t":
+        roles[first + 1] = Role.UNKNOWN  # as in s, t
     times = {
         index
         for index, text in texts.items()
@@ -88,10 +90,11 @@ def _require_no_better_ends(sheet: Sheet, first: int) -> None:
         if not times.isdisjoint(ends):
             is_named_so = any(roles[index] is Role.TIME for index in ends)
             return is_named_so or not times.issuperset(ends) or overlap(pair) >= 0.3
-        if pair[0] not in ends or overlap(pair) <= max(2 * overlap(ends), 0.3):
+        are_apart = not values[first] & values[first + 1]
+        if not (pair[0] in ends or are_apart) or overlap(pair) <= max(2 * overlap(ends), 0.3):
             return False
         if cells.whole_numbers(texts[pair[1]]) is None:
-            return not values[first] & values[first + 1]
+            return are_apart and pair[0] in ends
         # Small weights look like nodes, so numbers speak only where the first ones rise.
         steps = cells.whole_numbers(texts[first])
         is_rising = steps is not None and bool(np.all(np.diff(steps) >= 0))

@@ -29,11 +29,15 @@ from fewrs_ray.parsing import cells
 from fewrs_ray.parsing.delimited import RowStream
 from fewrs_ray.parsing.rows import SPACES, Rows
 from fewrs_ray.parsing.trimmings import without_totals
+from fewrs_ray.parsing.words import MISSING
 
 _SAMPLE_ROWS = 1000
 _MOST_ABOVE = 6
 _NUMERAL = r"[-+]?[\d.,:/-]+(?:[eE][-+]?\d+)?"
-_SIF_RELATIONS = r"pp|pd|pr|rc|cr|gl|pm|mp|(?:interacts|controls|in-complex|activat|inhibit).*"
+_SIF_RELATIONS = (
+    r"pp|pd|pr|rc|cr|gl|pm|mp"
+    r"|(?:interacts|controls|in-complex|activates|inhibits|represses|regulates|binds).*"
+)
 _OWNER = re.compile("id|node|vertex|name|source|from|ego|user|person")
 
 
@@ -71,7 +75,8 @@ class _Survey:
         if not len(self._rows):
             return None
         if self._is_sure or neighbours.has_colons(self._rows):
-            return self._as_nominations() or self._as_lists(neighbours.unpacked(self._all_rows()))
+            graph = self._as_nominations() or self._as_sif()
+            return graph or self._as_lists(neighbours.unpacked(self._all_rows()))
         if self._rows.widths.max() <= 2:
             self._refuse_lists_in_cells()
             return None
@@ -119,20 +124,24 @@ class _Survey:
         """Weights and times are numbers too, so all must fit."""
         if cells.whole_numbers(lists.names) is None:
             return False
-        if (n_lengths := cells.n_distinct(lists.sizes)) > 3:
+        if (n_lengths := cells.n_distinct(rows.count(~cells.among(rows.cells, MISSING)))) > 3:
             return True
         if self._header and numbers_edges(self._header[0] or "id") and n_lengths == 1:
             return False
-        return bool(
-            cells.are_distinct(lists.owners)
-            and np.mean(lists.have_rows()) >= 0.8
-            and len(third.unique()) > max(len(third) / 3, 2 * (n_lengths < 3))
-            and len(lists.names.unique()) >= 0.7 * len(rows)
-            and lists.are_others()
+        if not cells.are_distinct(lists.owners) or not lists.are_others():
+            return False
+        closure, n_thirds = np.mean(lists.have_rows()), len(third.unique())
+        if n_lengths > 1:
+            return bool(closure >= 0.5 and n_thirds > len(third) / 3)
+        is_varied = n_thirds > max(len(third) / 3, 2) and len(lists.names.unique()) >= 0.7 * len(
+            rows
         )
+        return bool(closure >= 0.8 and is_varied)
 
     def _are_words_nodes(self, rows: Rows, lists: Lists, third: pa.Array) -> bool:
         first, second = rows.column(0), rows.column(1)
+        if cells.matches(first, _NUMERAL).all():
+            return False  # times or numbers stand before the nodes
         recur = cells.share_among(third, pa.concat_arrays([first, second])) >= 0.3
         if self._stream.separator == SPACES and self._header is None:
             return recur or _are_two_word_names(rows)
@@ -187,7 +196,7 @@ class _Survey:
         is_numeral = cells.matches(lists.names, _NUMERAL)
         if not re.search(r"(?i)\.sif\b", self._name):
             is_known = cells.matches(relations, _SIF_RELATIONS).all()
-            is_few = len(relations) <= max(2, len(full) / 5) and not self._n_above
+            is_few = len(relations) <= max(5, len(full) / 5) and not self._n_above
             is_plain = is_few and not is_numeral.any() and np.mean(lists.have_rows()) >= 0.3
             are_words = cells.matches(relations, r"\pL.*").all()
             if not (are_words and (is_known or is_plain) and is_numeral.all() == is_numeral.any()):

@@ -111,7 +111,10 @@ def named(values: AnyArray, top: list[str], side: list[str] | None, is_sure: boo
         return None
     if side and (order := _positions(side, top)) is not None:
         return Matrix(values[:, order], cells.texts(side), True)
-    if not is_sure and (size <= 2 or heads_edges(top) or not is_adjacency(values)):
+    may_be_chance = size <= 2 or (
+        size == 3 and np.any(values > 1) and np.any(values.diagonal() > 0)
+    )
+    if not is_sure and (may_be_chance or heads_edges(top) or not is_adjacency(values)):
         return None
     # Either the top or the side may be mere numbering. R heads its columns V1, V2, ...
     from_0, from_1 = ([str(n + start) for n in range(size)] for start in (0, 1))

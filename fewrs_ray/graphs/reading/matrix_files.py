@@ -81,7 +81,8 @@ def _matrix_of(name: str, rows: Rows, header: bool | None, is_sure: bool) -> Mat
     ):
         twice = named(_struck(grid[1:, 1:], rows, 1, 1), first[1 - size :], side[1:], is_sure)
     may_be_bare = header is not True or not is_sure
-    if may_be_bare and len(first) == size and not is_ragged and holds_ties(grid):
+    is_full = (len(first) == size and not is_ragged) or (is_sure and twice is None)
+    if may_be_bare and is_full and holds_ties(grid):
         has_corner = bool(first[0]) and grid[0, 0] != NO_TIE_VALUE
         if (twice is None or has_corner) and _is_bare(square := _struck(grid, rows, 0, 0), is_sure):
             return Matrix.bare(square)
@@ -121,6 +122,7 @@ def refuse_other_grid(name: str, head: Rows) -> None:
     if len(body) < 3 or body.widths[-1] < 3:
         return
     ties = np.array([tie_values(body.column(i)) for i in range(1, min(int(body.widths[-1]), 6))])
+    ties = ties[:-1] if np.all(ties[-1] == NO_TIE_VALUE) and len(ties) > 2 else ties  # an index
     is_mark = (ties == 0) | (ties == 1) | np.isnan(ties)
     has_ties = np.all(ties != NO_TIE_VALUE) and np.any(ties[0] != 1)
     # Two such columns may be the hub of a star and its weight, unless the first is one too.
@@ -128,6 +130,7 @@ def refuse_other_grid(name: str, head: Rows) -> None:
     if has_ties and is_wide and np.mean(is_mark[0]) > 0.7 and np.mean(is_mark) > 0.7:
         raise InputError(
             f"{name}, line {body.lines[0]}: the cells look like those of a matrix, but they are "
-            "not a square with the same nodes along the top and the side. Give such a matrix, or "
-            "name the columns of an edge list with --source-column and --target-column."
+            "not a square with the same nodes along the top and the side. Give such a matrix, with "
+            "--layout matrix if it is a triangle, or name the columns of an edge list with "
+            "--source-column and --target-column."
         )

@@ -111,9 +111,10 @@ def has_colons(rows: Rows) -> bool:
 
 
 def unpacked(rows: Rows) -> Rows:
-    """With a cell for each name, where a row is `a: b c` or has its neighbours in one cell."""
-    if has_colons(rows):
-        rows = _split(rows, _AFTER_OWNER, np.isin(np.arange(len(rows.cells)), rows.offsets[:-1]))
+    """With a cell for each name, of rows such as `a: b c`, `a -> b c` and `a,"b, c"`."""
+    is_first = np.isin(np.arange(len(rows.cells)), rows.offsets[:-1])
+    rows = _split(rows, _AFTER_OWNER if has_colons(rows) else r"\s*->\s*", is_first)
+    rows = rows.with_cells(~cells.among(rows.cells, ["->", ":"]))
     if rows.widths.max() > 2:
         return rows
     is_list = ~np.isin(np.arange(len(rows.cells)), rows.offsets[:-1])

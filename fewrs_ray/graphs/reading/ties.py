@@ -10,7 +10,7 @@ import pyarrow.compute as pc
 from fewrs_ray.core.arrays import AnyArray, Flags, Int32s
 from fewrs_ray.core.errors import InputError, counted, quoted
 from fewrs_ray.graphs.data import edge_keys
-from fewrs_ray.graphs.reading.column_names import Role, role_of
+from fewrs_ray.graphs.reading.column_names import Role, numbers_edges, role_of
 from fewrs_ray.graphs.reading.request import NO_TIE_COLUMN, Request
 from fewrs_ray.graphs.reading.structure import WEIGHT_NOTE, Structure
 from fewrs_ray.parsing import cells
@@ -74,13 +74,13 @@ def _drop(graph: Structure, is_none: Flags, reason: str, notes: list[str]) -> No
     if is_none.all() and len(is_none):
         raise InputError(
             f"{graph.name} holds only pairs {reason}, and so no edge. "
-            f"If each pair is an edge, give --tie-column {NO_TIE_COLUMN}."
+            f"If each pair is an edge, give --tie-column {NO_TIE_COLUMN!r}."
         )
     if is_none.any():
         graph.take_edges(~is_none)
         notes.append(
             f"Left out {counted(int(is_none.sum()), 'pair')} {reason}: that is no edge. "
-            f"--tie-column {NO_TIE_COLUMN} keeps every pair."
+            f"--tie-column {NO_TIE_COLUMN!r} keeps every pair."
         )
 
 
@@ -91,9 +91,11 @@ def _is_weighted(values: AnyArray) -> bool:
 class _Column:
     """What one column, read a block at a time, would say if it held the ties."""
 
-    def __init__(self, sheet: Sheet, index: int, is_named_so: bool) -> None:
+    def __init__(
+        self, sheet: Sheet, index: int, is_named_so: bool, may_be_time: bool = False
+    ) -> None:
         self.index, self.title, self.is_named_so = index, sheet.title(index), is_named_so
-        self.is_weighted = False
+        self.may_be_time, self.is_weighted = may_be_time, False
         self._zeros: list[Flags] = []
         self._gaps: list[Flags] = []
 
@@ -156,15 +158,19 @@ class Ties:
         if not zeros and not any(c.is_named_so and c.gaps().any() for c in self._columns):
             return None
         self._is_survey = self._is_survey or _lists_every_pair(graph.edges)
-        able = [c for c in self._columns if c.is_named_so or (c in zeros and not c.is_weighted)]
-        able = able or (zeros if self._is_survey else zeros[:1])
+        able = [
+            c
+            for c in self._columns
+            if c.is_named_so or (c in zeros and not (c.is_weighted or c.may_be_time))
+        ]
+        able = able or ([c for c in zeros if self._is_survey and not c.may_be_time] or zeros[:1])
         if any(not np.array_equal(column.zeros(), able[0].zeros()) for column in able[1:]):
             raise InputError(
                 f"{graph.name}: {' or '.join(column.title for column in able[:6])} may say which "
                 "pairs are tied, with 0 for no edge. Name one with --tie-column, or give "
-                f"--tie-column {NO_TIE_COLUMN} if every row is an edge."
+                f"--tie-column {NO_TIE_COLUMN!r} if every row is an edge."
             )
-        if self._is_survey or (able[0].is_named_so and zeros):
+        if (self._is_survey and not able[0].may_be_time) or (able[0].is_named_so and zeros):
             return None if able[0].gaps().all() else able[0]
         if zeros:
             notes.append(
@@ -186,14 +192,17 @@ def _candidate(sheet: Sheet, index: int, is_first: bool) -> _Column | None:
         or cells.matches(cells.as_text(sample), r"\{'weight':").all()
     ):
         return None
-    if sheet.header and not re.fullmatch(r"[VX]?\d|column_\d", sheet.header[index]):
-        is_number = role is Role.TIE and len(values) > 2 and bool(np.all(np.diff(values) == 1))
-        is_serial = is_number and cells.plain(sheet.header[index]) in ("edge", "link", "tie")
-        return None if is_serial else _Column(sheet, index, role is Role.TIE)
-    # With no name to go by, the third value is the weight by custom, unless it runs as times do.
-    follows_name = index > 0 and sheet.text(index - 1)[0].as_py() == "{'weight':"
-    is_time = _runs_as_time(values) and not follows_name
-    return None if is_time else _Column(sheet, index, is_first or follows_name)
+    name = cells.plain(sheet.header[index]) if sheet.header else ""
+    if role is Role.TIE:
+        counts_rows = len(values) > 2 and np.all(np.diff(values) == 1)
+        is_serial = counts_rows and numbers_edges(name)
+        return None if is_serial else _Column(sheet, index, is_named_so=True)
+    if index > 0 and sheet.text(index - 1)[0].as_py() == "{'weight':":
+        return _Column(sheet, index, is_named_so=True)
+    if _runs_as_time(values) or name in ("start", "end"):
+        return _Column(sheet, index, False, may_be_time=True) if is_first and 0 in values else None
+    # With no name to go by, the third value is the weight by custom.
+    return _Column(sheet, index, is_first and bool(re.fullmatch(r"|(?:[vx]|column)?\d", name)))
 
 
 def _runs_as_time(values: AnyArray) -> bool:
