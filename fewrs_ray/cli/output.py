@@ -3,12 +3,14 @@
 import json
 import sys
 import threading
+import time
 from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
 
 from fewrs_ray.core import compiling
-from fewrs_ray.report.formats import inert
+from fewrs_ray.core.errors import counted
+from fewrs_ray.report.formats import duration, inert
 
 if TYPE_CHECKING:
     from fewrs_ray.driver.execute import Progress
@@ -54,6 +56,7 @@ class ProgressDisplay:
 
     def __init__(self, phase: str) -> None:
         self._state: tuple[str, int, int | None] = (phase, 0, None)
+        self._due: float | None = None
         self._ended = threading.Event()
         show = self._draw_bar if sys.stderr.isatty() else self._write_lines
         self._thread = threading.Thread(target=show, daemon=True)
@@ -70,7 +73,16 @@ class ProgressDisplay:
         self._state = (phase, 0, None)
 
     def update(self, progress: "Progress") -> None:
-        self._state = (_PHASES.get(progress.phase, progress.phase), progress.done, progress.total)
+        phase = _PHASES.get(progress.phase, progress.phase)
+        if progress.ahead:
+            phase += f" behind {counted(progress.ahead, 'other job')}"
+        self._state = (phase, progress.done, progress.total)
+        self._due = progress.seconds_left and time.monotonic() + progress.seconds_left
+
+    def _time_left(self) -> str:
+        """It counts down by itself, since one worker reports only between its tasks."""
+        left = self._due - time.monotonic() if self._due else 0
+        return f"about {duration(round(left))} left" if left >= 1 else ""
 
     def _now(self) -> tuple[str, int, int | None]:
         phase, done, total = self._state
@@ -81,7 +93,8 @@ class ProgressDisplay:
         while not self._ended.wait(pause):
             phase, done, total = now = self._now()
             if now != written:
-                say(f"{done:,}/{total:,} {phase}" if total else phase)
+                line = f"{done:,}/{total:,} {phase}" if total else phase
+                say(", ".join(filter(None, [line, self._time_left()])))
                 written, pause = now, min(1.2 * pause, 60)
 
     def _draw_bar(self) -> None:
@@ -95,7 +108,7 @@ class ProgressDisplay:
             progress.BarColumn(),
             progress.MofNCompleteColumn(),
             progress.TimeElapsedColumn(),
-            progress.TimeRemainingColumn(),
+            progress.TextColumn("{task.fields[left]}"),
         )
         with progress.Progress(
             *columns,
@@ -104,8 +117,9 @@ class ProgressDisplay:
             auto_refresh=False,
             redirect_stdout=False,
         ) as bar:
-            task = bar.add_task("", total=None)
+            task = bar.add_task("", total=None, left="")
             while not self._ended.is_set():
                 phase, done, total = self._now()
-                bar.update(task, description=phase, completed=done, total=total, refresh=True)
+                bar.update(task, description=phase, completed=done, total=total)
+                bar.update(task, left=self._time_left(), refresh=True)
                 self._ended.wait(_SECONDS_BETWEEN_FRAMES)

@@ -19,7 +19,7 @@ from fewrs_ray.report.text import dry_run_text
 from fewrs_ray.spec import JobSpec, require_met
 
 if TYPE_CHECKING:
-    from fewrs_ray.client import Client
+    from fewrs_ray.client.continuing import ContinuingClient
 
 
 @dataclass(frozen=True)
@@ -41,7 +41,6 @@ def run_test(
     """Every option is checked before the file is read."""
     spec, placement = JobSpec.from_dict(test, kind), Placement(**placing)
     client = _client(delivery, placing) if delivery.server else None
-    remote = {**test, **placing, "null": spec.null, "statistic": spec.statistic}
     command = shlex.join(["fewrs", *sys.argv[1:]])
     try:
         with ProgressDisplay("reading") as display:
@@ -52,22 +51,20 @@ def run_test(
             if delivery.dry_run:
                 display.begin("trying one resample")
                 needs = (
-                    client.dry_run(data, **remote)
+                    client.dry_run(data, **spec.to_dict(), **placing)
                     if client
                     else estimate_needs(prepare(data, spec), placement)
                 )
             elif client:
                 display.begin("uploading")
-                result = client.run(data, progress=display.update, **remote)
+                result = client.continue_or_run(data, spec, placing, display.update)
                 result.provenance["command"] = repeatable(command, spec, result.provenance["spec"])
                 if delivery.out:
                     api.write_outputs(result, delivery.out)
             else:
                 result = api.run_spec(data, spec, placement, delivery.out, display.update, command)
     except KeyboardInterrupt:
-        say(
-            "Stopped. Run the same command to go on." if delivery.out and not client else "Stopped."
-        )
+        say("Stopped. Run the same command to go on." if delivery.out else "Stopped.")
         raise
     if delivery.dry_run:
         show(needs, dry_run_text, as_json=delivery.json)
@@ -75,12 +72,9 @@ def run_test(
         show_result(result, delivery.out, as_json=delivery.json)
 
 
-def _client(delivery: Delivery, placing: Mapping[str, Any]) -> "Client":
-    from fewrs_ray.client import Client
-    from fewrs_ray.store.folder import make_empty_folder
+def _client(delivery: Delivery, placing: Mapping[str, Any]) -> "ContinuingClient":
+    from fewrs_ray.client.continuing import ContinuingClient
 
     for name in placing.keys() - {"workers"}:
         raise InputError(f"A server places its own tasks. Leave out {flag_of(name)}, or --server.")
-    if delivery.out:
-        make_empty_folder(delivery.out)
-    return Client(str(delivery.server))
+    return ContinuingClient(str(delivery.server), delivery.out)

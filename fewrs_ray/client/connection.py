@@ -20,8 +20,9 @@ _SECONDS_TO_RIDE_OUT = 180
 _AWAY = (502, 503, 504)
 _UPLOAD_UNKNOWN = (404, 415)  # The second is an older service's answer.
 _HUNG_UP = (httpx.RemoteProtocolError, httpx.ReadError, httpx.WriteError)
-# Reading a large upload, or trying a large job, takes minutes. A GET is answered at once.
-_TIMEOUTS = {"GET": httpx.Timeout(120, connect=10), "POST": httpx.Timeout(None, connect=10)}
+# Reading a large upload, or preparing a large job, takes minutes. The rest is answered at once.
+_TIMEOUTS = dict.fromkeys(("GET", "DELETE"), httpx.Timeout(120, connect=10))
+_TIMEOUTS["POST"] = httpx.Timeout(None, connect=10)
 
 
 class Connection:

@@ -3,7 +3,7 @@
 import secrets
 import time
 from collections.abc import Callable, Iterator
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from os import PathLike
 from typing import TYPE_CHECKING, Any, Self, cast
 from urllib.parse import quote
@@ -12,7 +12,7 @@ from fewrs_ray.client import bodies
 from fewrs_ray.client.connection import Connection, error_of
 from fewrs_ray.core.errors import Cancelled, FewrsError
 from fewrs_ray.core.protocols import Dataset
-from fewrs_ray.core.records import DryRun, JobStatus
+from fewrs_ray.core.records import DryRun, JobStatus, State, from_stored
 from fewrs_ray.driver.execute import Progress
 from fewrs_ray.options import Options
 from fewrs_ray.result import Result
@@ -24,9 +24,21 @@ _SECONDS_BEFORE_FOLLOWING_AGAIN = 0.2
 
 
 class Client:
-    """Runs tests on a `fewrs-server`. The token, if it needs one, may be left in FEWRS_TOKEN.
+    """Runs tests on a `fewrs-server`.
 
     A request that the service refuses raises InputError; any other failure, FewrsError.
+
+    Parameters
+    ----------
+    url
+        The service's address. Nothing is sent until a method is called.
+    token
+        The service's token, if it needs one. It may be left in FEWRS_TOKEN.
+
+    Examples
+    --------
+    >>> client = fr.Client("http://127.0.0.1:8000")
+    >>> client.close()
     """
 
     def __init__(self, url: str, token: str | None = None) -> None:
@@ -42,17 +54,8 @@ class Client:
         **options: Any,
     ) -> Result:
         """As `fewrs_ray.run`, on data or on the id of an upload. Ctrl-C cancels the job."""
-        body, key = self._job_body(data, null, statistic, options), secrets.token_hex(16)
-        job = None
-        try:
-            job = self._submit(body, key)
+        with self._running(self._job_body(data, null, statistic, options)) as job:
             return self.result(job, progress=progress)
-        except KeyboardInterrupt:
-            with suppress(FewrsError):
-                # If the answer to the submission was cut off, its key still finds the job.
-                job = job or self._submit(body, key, patiently=False)
-                self._service.request("POST", _job_path(job, "/cancel"), patiently=False)
-            raise
 
     def dry_run(
         self, data: Dataset | str, *, null: Any = None, statistic: Any, **options: Any
@@ -97,7 +100,7 @@ class Client:
         for status in self._statuses(job):
             if progress and status["progress"] != shown:
                 shown = status["progress"]
-                progress(Progress(shown["done"], shown["total"], shown["phase"]))
+                progress(from_stored(Progress, shown))
         if status["error"]:
             raise error_of(status["error"]["status"], status["error"]["detail"])
         if status["state"] == "cancelled":
@@ -114,9 +117,27 @@ class Client:
         return pa.ipc.open_stream(response.content).read_all()
 
     def cancel(self, job: str) -> None:
+        """Stop a job. It keeps its resamples, so `submit(reuse=job)` continues it."""
         self._service.request("POST", _job_path(job, "/cancel"))
 
+    def jobs(self, *, state: State | None = None, dataset: str | None = None) -> list[JobStatus]:
+        """The status of every job, newest first; or of those in one state, or on one upload."""
+        return self._listed("jobs", state=state, dataset=dataset)
+
+    def datasets(self) -> list[dict[str, Any]]:
+        """Every upload, newest first, with its `id`, `kind`, `name`, `summary` and `notes`."""
+        return self._listed("datasets")
+
+    def delete(self, job: str) -> None:
+        """Remove a finished job, with its result and its resamples."""
+        self._service.request("DELETE", _job_path(job))
+
+    def delete_dataset(self, dataset: str) -> None:
+        """Remove an upload that no unfinished job needs. Its jobs' results stay."""
+        self._service.request("DELETE", f"v1/datasets/{quote(dataset, safe='')}")
+
     def close(self) -> None:
+        """Close the connection. Jobs go on."""
         self._service.close()
 
     def __enter__(self) -> Self:
@@ -124,6 +145,29 @@ class Client:
 
     def __exit__(self, *_: object) -> None:
         self.close()
+
+    @contextmanager
+    def _running(self, body: str, job: str | None = None) -> Iterator[str]:
+        """Submits a job, unless it has its id already, and cancels it on Ctrl-C."""
+        key = secrets.token_hex(16)
+        try:
+            job = job or self._submit(body, key)
+            yield job
+        except KeyboardInterrupt:
+            with suppress(FewrsError):
+                # If the answer to the submission was cut off, its key still finds the job.
+                job = job or self._submit(body, key, patiently=False)
+                self._service.request("POST", _job_path(job, "/cancel"), patiently=False)
+            raise
+
+    def _listed(self, what: str, **wanted: str | None) -> list[Any]:
+        query = {name: value for name, value in wanted.items() if value is not None}
+        page = self._service.json("GET", f"v1/{what}", params=query)
+        found: list[Any] = page[what]
+        while page["next"] is not None:
+            page = self._service.json("GET", f"v1/{what}", params=query | {"cursor": page["next"]})
+            found += page[what]
+        return found
 
     def _job_body(self, data: Any, null: Any, statistic: Any, options: dict[str, Any]) -> str:
         test = bodies.described_test(null, statistic, options)

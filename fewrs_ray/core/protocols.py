@@ -243,6 +243,10 @@ class Statistic(Component, ABC):
         """Itself, unless it joins several."""
         return (self,)
 
+    def suggested(self, data: Any, null: NullModel) -> dict[str, Any]:
+        """Values for those of its options whose defaults cannot run on this data."""
+        return {}
+
     def worded(self, descriptions: Mapping[str, str]) -> Wording:
         """The wording for data with these descriptions."""
         return self.wording

@@ -1,5 +1,6 @@
 """Works off a backlog on an engine."""
 
+import time
 from collections.abc import Callable
 from dataclasses import dataclass
 
@@ -9,18 +10,27 @@ from fewrs_ray.core.seeds import Role
 from fewrs_ray.driver import tasks
 from fewrs_ray.driver.backlog import Backlog
 from fewrs_ray.driver.dispatch import Dispatcher, Task
+from fewrs_ray.driver.pace import Pace, chains_at_once
+from fewrs_ray.driver.prepare import nanoseconds_each
 from fewrs_ray.engines.base import Engine, Finished
 
 _BATCH_SECONDS = 0.2
+_SECONDS_BETWEEN_ESTIMATES = 1
 
 
 @dataclass(frozen=True)
 class Progress:
-    """`done` of the `total` resamples are finished, and stored if the run has a folder."""
+    """`done` of the `total` resamples are finished, and stored if the run has a folder.
+
+    `seconds_left` is an estimate, which assumes that a run that may stop early does not. `ahead`
+    counts the jobs before this one in a service's queue.
+    """
 
     done: int
     total: int
     phase: str
+    seconds_left: float | None = None
+    ahead: int | None = None
 
 
 class Execution:
@@ -35,14 +45,18 @@ class Execution:
             self.shared_hub, self.awaits_hub = engine.share(self.ledger.hub), False
         self.openers = self._openers()
         self.seconds_each: float | None = None
+        self.pace = Pace(nanoseconds_each(work) / 1e9)
 
-    def run(self, report: Callable[[Progress], None], tick: Tick) -> None:
-        shown = None
+    def run(self, report: Callable[[Progress], None], tick: Tick, workers: int | None) -> None:
+        shown, due = None, 0.0
         while True:
             obstacle = self.engine.obstacle(self.dispatcher.memory)
-            progress = Progress(self.backlog.done, self.backlog.total, obstacle or self._phase())
-            if progress != shown:
-                report(shown := progress)
+            if obstacle:
+                self.pace.restart()
+            state = (self.backlog.done, self.backlog.total, obstacle or self._phase())
+            if state != shown or time.monotonic() > due:
+                shown, due = state, time.monotonic() + _SECONDS_BETWEEN_ESTIMATES
+                report(Progress(*state, self._seconds_left(workers)))
             tick()
             self._fill()
             if self.dispatcher.idle:
@@ -55,6 +69,15 @@ class Execution:
                 follow_up()
             if follow_ups and self.backlog.can_stop_early():
                 return
+
+    def _seconds_left(self, workers: int | None) -> float:
+        backlog, at_once = (
+            self.backlog,
+            chains_at_once(self.engine, self.dispatcher.memory, workers),
+        )
+        n_holdout = max(0, backlog.n_holdout - len(self.ledger.records[Role.HOLDOUT]))
+        n_left = backlog.total - backlog.done + n_holdout
+        return self.pace.seconds_left(n_left, at_once, with_hub=self.awaits_hub)
 
     def _fill(self) -> None:
         self.dispatcher.fill(self._next_task, self._n_ready, self.seconds_each)
@@ -111,6 +134,7 @@ class Execution:
 
     def _keep_hub(self, finished: Finished, declared: int) -> None:
         self.ledger.keep_hub(finished.value)
+        self.pace.note_hub()
         self.shared_hub, self.awaits_hub = self.engine.share(finished.value), False
 
     def _keep_records(self, finished: Finished, declared: int) -> None:
@@ -123,3 +147,4 @@ class Execution:
         self.ledger.keep_records(records)
         self.backlog.done += len(records) if records[0].role == Role.RESAMPLE else 0
         self.seconds_each = max(1e-6, (records[-1].ended - records[0].started) / len(records))
+        self.pace.note_resamples(len(records), self.seconds_each)

@@ -19,7 +19,7 @@ from fewrs_ray.inference.plans import METHODS
 from fewrs_ray.spec import JobSpec, completed
 from fewrs_ray.store.ledger import Ledger, RunHeader
 
-_LEFT_OPEN = {"chain": "auto", "sweeps": None, "seed": None}
+LEFT_OPEN = {"chain": "auto", "sweeps": None, "seed": None}
 
 
 def run_job(
@@ -64,7 +64,7 @@ def run_job(
 
     if (backlog := Backlog(spec.options, ledger)).has_work():
         with engine() as opened:
-            Execution(work, backlog, opened, memory).run(report, tick)
+            Execution(work, backlog, opened, memory).run(report, tick, placement.workers)
     result = conclude(ledger, spec.options)
     picks_findings = type(work.evaluator).findings is not Evaluator.findings
     facts = ledger.findings.facts if ledger.findings else {}
@@ -77,7 +77,7 @@ def run_job(
 
 def repeatable(command: str, asked: JobSpec, settled: Mapping[str, Any]) -> str:
     """A command repeats a run only if it names the seed, and the chain where there is a choice."""
-    for name, left_open in _LEFT_OPEN.items():
+    for name, left_open in LEFT_OPEN.items():
         value = settled.get(name, left_open)
         if name != "sweeps" and getattr(asked.options, name) == left_open != value:
             command += f" --{name} {value}"
@@ -88,7 +88,7 @@ def _continuing(spec: JobSpec, stored: RunHeader | None) -> JobSpec:
     """What a job leaves open is settled as the stored run settled it."""
     if stored is None or stored.spec["null"]["name"] != spec.null.name:
         return spec
-    left_open = [name for name, value in _LEFT_OPEN.items() if getattr(spec.options, name) == value]
+    left_open = [name for name, value in LEFT_OPEN.items() if getattr(spec.options, name) == value]
     return spec.with_options(**{name: completed(stored.spec, spec)[name] for name in left_open})
 
 

@@ -18,7 +18,7 @@ SECOND_LOOK = (
     "These resamples were decided again with other options. "
     "The guarantee holds only if those were chosen before any verdict was seen."
 )
-_PLAN = {"alpha", "method", "n_resamples", "power_factor"}
+PLAN_OPTIONS = {"alpha", "method", "n_resamples", "power_factor"}
 
 
 def redecide(ledger: Ledger, changes: Mapping[str, Any]) -> Outcome:
@@ -46,13 +46,13 @@ def changed_spec(
 ) -> dict[str, Any]:
     """A new alpha or method uses every stored resample, or its own number if they are too few."""
     asked = {**completed(stored), **changes}
-    if _PLAN & changes.keys():
+    if PLAN_OPTIONS & changes.keys():
         asked |= {name: changes.get(name) for name in ("n_resamples", "power_factor")}
         # How many a run that stops by itself has left depends on the data, so none is implied.
         implies_all = not METHODS[stored["method"]].settled_prefix
         if asked["n_resamples"] is None and asked["power_factor"] is None and implies_all:
             if stored["early_stop"]:  # How many it left depends on the data.
-                n_stored = plan(**{name: stored[name] for name in _PLAN}).n_resamples
+                n_stored = plan(**{name: stored[name] for name in PLAN_OPTIONS}).n_resamples
             with suppress(InputError):
                 Options(alpha=asked["alpha"], method=asked["method"], n_resamples=n_stored)
                 asked["n_resamples"] = n_stored

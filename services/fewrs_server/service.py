@@ -7,16 +7,17 @@ import secrets
 import shutil
 import threading
 import time
-from collections.abc import Mapping
-from contextlib import nullcontext, suppress
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager, nullcontext, suppress
 from pathlib import Path
 from typing import Any
 
-from fewrs_ray.core.protocols import Tick
+from fewrs_ray.core.protocols import Dataset, Tick
 from fewrs_ray.core.records import DryRun
 from fewrs_ray.core.seeds import Role
 from fewrs_ray.driver.dry_run import estimate_needs
 from fewrs_ray.engines.choice import Placement
+from fewrs_ray.inference.plans import MOST_RESAMPLES
 from fewrs_ray.spec import is_second_look
 from fewrs_ray.store import files
 from fewrs_ray.store.folder import HEADER, HUB, OBSERVED, RESAMPLES, read_run
@@ -28,9 +29,9 @@ from fewrs_server.jobs import admission
 from fewrs_server.jobs.cluster import Cluster
 from fewrs_server.jobs.runner import Runner
 from fewrs_server.jobs.stored import Job, Jobs
-from fewrs_server.uploads.datasets import Datasets
+from fewrs_server.uploads.datasets import Datasets, StoredDataset
+from fewrs_server.uploads.drafts import Drafts
 
-_SECONDS_A_DAY = 86_400
 _MOST_SECONDS_BETWEEN_EXPIRIES = 600
 _LARGE_DATASET_BYTES = 1 << 26
 
@@ -41,8 +42,9 @@ class Service:
         database = Database(Path(settings.state, "service.sqlite"))
         self.jobs = Jobs(database, settings.folder("jobs"))
         self.datasets = Datasets(database, settings.folder("datasets"))
+        self.drafts = Drafts(settings.folder("drafts"))
         self.cluster = Cluster(settings)
-        self.runner = Runner(self.jobs, self.datasets, self.cluster, settings.jobs)
+        self.runner = Runner(self.jobs, self.datasets, self.cluster, settings)
         self.stopping = threading.Event()
         self._admitting, self._preparing_large = threading.Lock(), threading.Lock()
         self._expired_at = -math.inf
@@ -59,8 +61,7 @@ class Service:
         if earlier := self._repeat_or_room(key, fingerprint):
             return earlier
         admitted, reused = self._admit(body)
-        if self.is_ready:  # Otherwise the job waits, and the same check is its first step.
-            admitted.require_a_node()
+        seconds = self._require_room(admitted)
         job_id, spec = secrets.token_hex(6), admitted.prepared.spec.to_dict()
         try:
             if reused:
@@ -69,7 +70,7 @@ class Service:
                 if earlier := self._repeat_or_room(key, fingerprint):
                     return earlier
                 self.datasets.touch(self.datasets.get(admitted.dataset.id).id)
-                self.runner.hand_over(job_id, admitted)
+                self.runner.hand_over(job_id, admitted, seconds)
                 job = self.jobs.add(
                     id=job_id,
                     dataset=admitted.dataset.id,
@@ -98,6 +99,12 @@ class Service:
         placement = Placement(engine="ray", **admitted.placement)
         return estimate_needs(admitted.prepared, placement, tick)
 
+    @contextmanager
+    def opened(self, dataset: StoredDataset) -> Iterator[Dataset]:
+        """Large ones take turns, for preparing one needs memory."""
+        with self._preparing_large if dataset.bytes > _LARGE_DATASET_BYTES else nullcontext():
+            yield self.datasets.load(dataset)
+
     def cancel(self, job_id: str) -> Job:
         """A finished job stays as it is."""
         self.runner.cancel(self.jobs.get(job_id).id)
@@ -110,13 +117,16 @@ class Service:
                 detail = "An unfinished job needs this data set. Wait for it, or cancel it."
                 raise Problem(409, "dataset-in-use", detail)
             self.datasets.delete(dataset)
+        for draft in self.drafts.behind(dataset.id):
+            self.drafts.drop(draft)
 
     def expire_when_due(self) -> None:
-        keep = self.settings.keep_days * _SECONDS_A_DAY
+        keep = self.settings.keep_seconds
         if time.monotonic() - self._expired_at < min(keep / 4, _MOST_SECONDS_BETWEEN_EXPIRIES):
             return
         self._expired_at = time.monotonic()
         try:
+            self.drafts.expire()
             with suppress(Problem):  # A user was quicker.
                 for job in self.jobs.finished_before(time.time() - keep):
                     self.jobs.delete(job.id)
@@ -125,20 +135,33 @@ class Service:
         except Exception as error:
             log_fault("cannot remove what has expired", error)
 
+    def _require_room(self, admitted: admission.Admitted) -> float:
+        """In memory and in time. Returns the seconds that it should take on an idle cluster."""
+        at_once, at_most = 1, admitted.placement.get("workers", MOST_RESAMPLES)
+        if self.is_ready:  # Otherwise the job waits, and the check of memory is its first step.
+            from fewrs_ray.engines import ray_autoscaler  # Only the launcher may import Ray first.
+
+            at_once = admitted.require_a_node()
+            at_most = at_most if ray_autoscaler.largest_node() else at_once
+        admitted.require_time(at_most, self.settings.max_job_hours)
+        return admitted.expected_seconds(at_once)
+
     def _admit(self, body: Mapping[str, Any]) -> tuple[admission.Admitted, Job | None]:
-        asked, reused = admission.checked_keys(body), None
+        asked, reused, n_stored = admission.checked_keys(body), None, 0
         if "reuse" in asked:
             reused = self.jobs.get(asked["reuse"])
             if reused.finished is None:
                 detail = "The job to reuse has not finished. Wait for it, or cancel it."
                 raise Problem(409, "job-unfinished", detail)
-            asked = admission.inherit(reused, _count_stored(self.jobs.folder(reused.id)), asked)
+            n_stored = _count_stored(self.jobs.folder(reused.id))
+            asked = admission.inherit(reused, n_stored, asked)
         dataset = self.datasets.get(asked["dataset"])
         spec = admission.spec_of(asked, dataset.kind)
-        admission.require_few_enough(spec, self.settings.max_resamples)
-        with self._preparing_large if dataset.bytes > _LARGE_DATASET_BYTES else nullcontext():
-            admitted = admission.admit(asked, dataset, self.datasets.load(dataset), spec)
-        admission.require_few_enough(admitted.prepared.spec, self.settings.max_resamples)
+        admission.require_few_enough(spec, most := self.settings.max_resamples)
+        with self.opened(dataset) as data:
+            admitted = admission.admit(
+                asked, dataset, data, spec, n_stored=n_stored, most_resamples=most
+            )
         if reused:
             admission.require_same_resamples(reused, admitted)
         return admitted, reused

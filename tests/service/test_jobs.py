@@ -119,7 +119,9 @@ def test_a_failed_job_names_the_requests_field(http, client):
 
 
 def test_unknown_names_are_refused_with_the_nearest(client, dataset):
-    with pytest.raises(fr.InputError, match=r"'polaris'\? Choose from 'cm', 'polaris'\.$"):
+    with pytest.raises(
+        fr.InputError, match=r"'polaris'\? Choose from 'cm', 'polaris', 'labels'\.$"
+    ):
         client.submit(dataset, null="polariss", statistic="homophily")
     with pytest.raises(fr.InputError, match="works on transactions data"):
         client.submit(dataset, null="gmmt", statistic="homophily")

@@ -41,13 +41,20 @@ class Adviser:
             raise InputError(f"{refusal.cause} {remedy}{refusal.other_remedy}") from None
 
     def suggestion(self) -> str:
-        """A support that gives enough itemsets to be worth a test."""
-        least, remedy = min(_LEAST_TELLING_COUNT, -(-self.data.n_rows // 10)), ""
+        found = self._telling()
+        return f" For these data, try {self._spelled(*found)}." if found else ""
+
+    def suggested_options(self) -> dict[str, int]:
+        return {"min_count": self._rows(found[0])} if (found := self._telling()) else {}
+
+    def _telling(self) -> tuple[Fraction, int] | None:
+        """A support that gives enough itemsets to be worth a test, and their number."""
+        least, found = min(_LEAST_TELLING_COUNT, -(-self.data.n_rows // 10)), None
         for share, n_itemsets in self._workable(least, no_tick):
-            remedy = f" For these data, try {self._spelled(share, n_itemsets)}."
+            found = share, n_itemsets
             if n_itemsets - np.sum(self.data.supports >= self._rows(share)) >= _ENOUGH_ITEMSETS:
                 break
-        return remedy
+        return found
 
     def _workable(self, least: int, tick: Tick) -> Iterator[tuple[Fraction, int]]:
         """Falling supports that are mined quickly, each with its number of itemsets."""

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from fewrs_ray.core.arrays import Floats
+from fewrs_ray.core.arrays import AnyArray, Floats
 from fewrs_ray.core.errors import InputError, counted
 from fewrs_ray.core.protocols import Evaluator, Observed, Tick
 from fewrs_ray.transactions.data import Transactions, name_in_set
@@ -13,6 +13,10 @@ from fewrs_ray.transactions.overlaps.sharing import cost_of_counting, count_shar
 
 MOST_PAIRS = 1_000_000
 _MOST_ITEMS = (1 + math.isqrt(1 + 8 * MOST_PAIRS)) // 2
+
+
+def least_count_that_fits(supports: AnyArray) -> int:
+    return int(np.sort(supports)[-1 - _MOST_ITEMS]) + 1 if len(supports) > _MOST_ITEMS else 1
 
 
 class PairCounter(Evaluator):
@@ -55,7 +59,7 @@ class PairCounter(Evaluator):
 
     def _too_many(self) -> InputError:
         supports = self.chosen.supports
-        enough = int(supports[_MOST_ITEMS]) + 1
+        enough = least_count_that_fits(supports)
         n_left = int(np.count_nonzero(supports >= enough))
         remedy = f"Give --min-count {enough}, which leaves {math.comb(n_left, 2):,} pairs."
         return InputError(

@@ -62,11 +62,17 @@ class _ItemsetStatistic(Statistic):
     def _keep_whole(self, option: str, most: int | None = None) -> None:
         object.__setattr__(self, option, require_whole(option, getattr(self, option), 1, most))
 
-    def _settle(self, data: "Transactions", null: NullModel) -> tuple["Adviser", int]:
-        """What mining needs: an adviser, and the least number of rows."""
+    def suggested(self, data: "Transactions", null: NullModel) -> dict[str, int]:
+        return self._adviser(data, null).suggested_options()
+
+    def _adviser(self, data: "Transactions", null: NullModel) -> "Adviser":
         from fewrs_ray.transactions.mining.advice import Adviser
 
-        adviser = Adviser(data, null, self.budget, lists=self.searched)
+        return Adviser(data, null, self.budget, lists=self.searched)
+
+    def _settle(self, data: "Transactions", null: NullModel) -> tuple["Adviser", int]:
+        """What mining needs: an adviser, and the least number of rows."""
+        adviser = self._adviser(data, null)
         if self.min_support is None and self.min_count is None:
             raise InputError(_GIVE_A_SUPPORT + adviser.suggestion())
         return adviser, self._least_rows(data)

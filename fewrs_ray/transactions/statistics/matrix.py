@@ -70,6 +70,12 @@ class Pairs(_MatrixStatistic):
 
         return PairCounter(data, self.min_count)
 
+    def suggested(self, data: "Transactions", null: NullModel) -> dict[str, int]:
+        from fewrs_ray.transactions.overlaps.pairs import least_count_that_fits
+
+        least = least_count_that_fits(data.supports)
+        return {"min_count": least} if least > self.min_count else {}
+
     def plainly(self, analysis: Mapping[str, Any]) -> str:
         shared, usual = int(analysis["observed"]), analysis["null_mean"]
         way = "often" if shared > usual else "seldom"

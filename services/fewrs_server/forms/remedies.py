@@ -28,7 +28,7 @@ def for_request(message: str) -> str:
 
 
 def for_page(message: str) -> str:
-    return respell(_within_reach(message), _as_form_field, _keywords())
+    return respell(_within_reach(message), _as_form_field, _keywords()).replace("” FILE", "”")
 
 
 def _within_reach(message: str) -> str:

@@ -14,11 +14,12 @@ from fewrs_ray.core.errors import InputError, listed, quoted, require_choice
 from fewrs_server.core.logs import log
 from fewrs_server.core.problems import Problem
 from fewrs_server.core.settings import Settings
-from fewrs_server.forms.bodies import Form, Upload, read_form, shown_name
+from fewrs_server.forms.bodies import Form, Upload, read_fields, read_form, shown_name
 from fewrs_server.forms.fields import parse_fields, reader_options
 from fewrs_server.service import Service
 from fewrs_server.uploads.datasets import StoredDataset
-from fewrs_server.uploads.ingest import Order, ingest
+from fewrs_server.uploads.drafts import Draft
+from fewrs_server.uploads.ingest import Order, answer_to, ingest
 from fewrs_server.uploads.readings import HasLeft, Readings
 
 _PATH_FIELDS = {"file": "path", "labels": "labels_path"}
@@ -42,6 +43,45 @@ async def store_upload(request: Request, service: Service) -> StoredDataset:
         finally:
             await to_thread.run_sync(shutil.rmtree, folder, True)
     return service.datasets.get(stored.id)  # An answer that was kept may have outlived it.
+
+
+async def keep_draft(request: Request, service: Service) -> Draft:
+    """The page's first step: the files arrive, and their columns are listed."""
+    folder = service.drafts.new_folder()
+    try:
+        form = await read_form(request, folder, service.settings.max_upload)
+        kind, again = form.take("kind") or "", form.take("again")
+        require_choice("kind of data", kind, catalogue.KINDS)
+        sources = _sources(form, kind, service.settings)
+        draft = Draft(folder, kind, [str(s.path) for s in sources], [s.name for s in sources])
+        if again and (earlier := service.datasets.get(again)).source and earlier.kind == kind:
+            draft.options = dict(earlier.source["options"])
+        await survey_draft(draft, service)
+    except BaseException:
+        shutil.rmtree(folder, True)
+        raise
+    service.drafts.keep(draft)
+    return draft
+
+
+async def survey_draft(draft: Draft, service: Service) -> None:
+    limits = service.settings.max_unpacked, service.settings.max_line
+    target = str(draft.folder / "survey")
+    order = Order(draft.kind, draft.paths, draft.names, draft.options, *limits, target, True)
+    lane = _LARGE_LANE if await to_thread.run_sync(lambda: order.may_be_large) else _SMALL_LANE
+    draft.survey = await to_thread.run_sync(answer_to, order, limiter=lane)
+
+
+async def read_draft(draft: Draft, request: Request, service: Service) -> StoredDataset:
+    form = await read_fields(request)
+    draft.options = parse_fields(form.fields, reader_options(draft.kind))
+    form.fields["kind"] = [draft.kind]
+    for part, path, name in zip(_PATH_FIELDS, draft.paths, draft.names, strict=False):
+        form.files[part] = Upload(Path(path), name)
+    folder = Path(tempfile.mkdtemp(dir=draft.folder))
+    stored = await _read(form, folder, service, request.is_disconnected)
+    draft.datasets.add(stored.id)
+    return stored
 
 
 async def _read(form: Form, folder: Path, service: Service, has_left: HasLeft) -> StoredDataset:

@@ -8,6 +8,7 @@ from fewrs_ray.core.records import JobStatus
 from fewrs_ray.core.spelling import Spelling
 from fewrs_server.core.logs import timestamp
 from fewrs_server.jobs.stored import Job
+from fewrs_server.service import Service
 from fewrs_server.uploads.datasets import StoredDataset
 
 _NEXT = "The `cursor` of the next page, or null on the last."
@@ -35,9 +36,9 @@ class DatasetPage(BaseModel):
     next: int | None = Field(description=_NEXT)
 
 
-def status_of(job: Job, spell: Spelling) -> JobStatus:
+def status_of(job: Job, service: Service, spell: Spelling) -> JobStatus:
     content = dict(vars(job))
-    content["progress"] = {"done": job.done, "total": job.total, "phase": job.phase}
+    content["progress"] = service.runner.progress_of(job)
     content["error"] = job.error and job.error | {"detail": spell(job.error["detail"])}
     for name in ("created", "started", "finished"):
         content[name] = content[name] and timestamp(content[name])

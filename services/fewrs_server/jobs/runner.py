@@ -6,25 +6,30 @@ import threading
 import time
 from dataclasses import dataclass, field
 
-from fewrs_ray.core.errors import Cancelled, InputError
+from fewrs_ray.core.errors import Cancelled, InputError, counted
+from fewrs_ray.core.records import JobProgress
 from fewrs_ray.driver.execute import Progress
 from fewrs_ray.driver.job import run_job
 from fewrs_ray.driver.redecide import SECOND_LOOK
 from fewrs_ray.engines.choice import Placement
+from fewrs_ray.report.formats import duration
 from fewrs_ray.spec import JobSpec
 from fewrs_ray.store import files
 from fewrs_ray.store.folder import RESULT, open_run
 from fewrs_server.core.logs import log, log_fault
 from fewrs_server.core.metrics import RESAMPLES
-from fewrs_server.core.problems import is_full_disk, problem_of
+from fewrs_server.core.problems import Problem, is_full_disk, problem_of
+from fewrs_server.core.settings import Settings
 from fewrs_server.jobs.admission import Admitted
 from fewrs_server.jobs.cluster import Cluster
+from fewrs_server.jobs.forecast import ending_times
 from fewrs_server.jobs.stored import Job, Jobs
 from fewrs_server.uploads.datasets import Datasets
 
 _SMALL_LANE = 2
 _SECONDS_IN_THE_SMALL_LANE = 10
 _MOST_OVERSTAYING = 6
+_SECONDS_BETWEEN_FORECASTS = 1
 _SECONDS_BETWEEN_WRITES_TO_A_FULL_DISK = 3
 _SECONDS_FOR_RAY_TO_GO_DOWN = 2
 _MOST_BYTES_KEPT_PREPARED = 1 << 26
@@ -34,6 +39,8 @@ _MOST_BYTES_KEPT_PREPARED = 1 << 26
 class _Run:
     job: Job
     in_small_lane: bool
+    most_hours: float
+    seconds_left: float | None
     done: int | None = None
     since: float = field(default_factory=time.monotonic)
     halt: threading.Event = field(default_factory=threading.Event)
@@ -41,12 +48,24 @@ class _Run:
     def tick(self) -> None:
         if self.halt.is_set():
             raise Cancelled("The job was stopped.")
+        if time.monotonic() - self.since > self.most_hours * 3600:
+            detail = (
+                f"The job was stopped after {duration(self.most_hours * 3600)}, the limit of "
+                f"--max-job-hours. It keeps {counted(self.done or 0, 'finished resample')}: "
+                f'continue it on its page, or submit {{"reuse": "{self.job.id}"}}.'
+            )
+            raise Problem(422, "time-limit", detail)
 
 
 class Runner:
-    def __init__(self, jobs: Jobs, datasets: Datasets, cluster: Cluster, most_at_once: int) -> None:
+    def __init__(
+        self, jobs: Jobs, datasets: Datasets, cluster: Cluster, settings: Settings
+    ) -> None:
         self._jobs, self._datasets, self._cluster = jobs, datasets, cluster
-        self._most_at_once = most_at_once
+        self._most_at_once, self._most_hours = settings.jobs, settings.max_job_hours
+        self._expected: dict[str, float] = {}
+        """The seconds that each waiting job would take alone. A restart forgets them."""
+        self._forecast: tuple[float, dict[str, float]] = (0, {})
         self._runs: dict[str, _Run] = {}
         self._admitted: dict[str, Admitted] = {}
         self._changed = threading.Condition()
@@ -55,12 +74,25 @@ class Runner:
     def start(self) -> None:
         threading.Thread(target=self._schedule, name="scheduler", daemon=True).start()
 
-    def hand_over(self, job_id: str, admitted: Admitted) -> None:
+    def hand_over(self, job_id: str, admitted: Admitted, seconds: float) -> None:
         """Spares the job a second preparation, unless much data is waiting already."""
         with self._changed:
+            self._expected[job_id] = seconds
             held = sum(one.dataset.bytes for one in self._admitted.values())
             if held <= _MOST_BYTES_KEPT_PREPARED:
                 self._admitted[job_id] = admitted
+
+    def progress_of(self, job: Job) -> JobProgress:
+        """It takes no lock, since it is asked often, and by the thread that serves requests."""
+        progress = JobProgress(done=job.done, total=job.total, phase=job.phase, seconds_left=0)
+        if job.finished:
+            return progress
+        run = self._runs.get(job.id)
+        left = run.seconds_left if run else self._ending_time(job.id)
+        progress["seconds_left"] = left and round(left, 1 if left < 10 else 0)
+        if job.state == "queued":
+            progress["ahead"] = self._jobs.count_ahead(job)
+        return progress
 
     def wake(self) -> None:
         with self._changed:
@@ -70,6 +102,7 @@ class Runner:
         with self._changed:
             self._jobs.finish(job_id, "cancelled")
             self._admitted.pop(job_id, None)
+            self._expected.pop(job_id, None)
             if run := self._runs.get(job_id):
                 run.halt.set()
 
@@ -81,6 +114,18 @@ class Runner:
                 run.halt.set()
             self._changed.wait_for(lambda: not self._runs, timeout=4)
         self._jobs.requeue_running(crashed=False)
+
+    def _ending_time(self, job_id: str) -> float | None:
+        expected = self._expected.copy()
+        if job_id not in expected:
+            return None
+        made, ends = self._forecast
+        if job_id not in ends or time.monotonic() - made > _SECONDS_BETWEEN_FORECASTS:
+            running = [run.seconds_left or 0 for run in self._runs.copy().values()]
+            queued = {one: expected.get(one, 0) for one in self._jobs.queue()}
+            ends = ending_times(running, queued, self._most_at_once)
+            self._forecast = time.monotonic(), ends
+        return ends.get(job_id, expected[job_id])
 
     def _schedule(self) -> None:
         while not self._stopped:
@@ -103,7 +148,10 @@ class Runner:
         if job is None or not self._jobs.start(job.id):
             return False
         log("job started", job=job.id)
-        run = self._runs[job.id] = _Run(job, in_small_lane=small_only)
+        run = self._runs[job.id] = _Run(
+            job, small_only, self._most_hours, self._expected.get(job.id)
+        )
+        self._expected.pop(job.id, None)
         threading.Thread(target=self._see_through, args=(run,), name=job.id, daemon=True).start()
         return True
 
@@ -132,7 +180,7 @@ class Runner:
         except Exception as error:
             if is_full_disk(error):
                 raise
-            if not isinstance(error, InputError):
+            if not isinstance(error, InputError | Problem):
                 # It may be the first sign that Ray is lost, which is no fault of the job.
                 if run.halt.wait(_SECONDS_FOR_RAY_TO_GO_DOWN) or self._cluster.refuses():
                     return False
@@ -149,6 +197,8 @@ class Runner:
             if run.done is not None:
                 RESAMPLES.inc(max(0, progress.done - run.done))
             run.done = progress.done
+            if progress.seconds_left is not None:
+                run.seconds_left = progress.seconds_left
             self._jobs.report(job.id, progress)
 
         with self._changed:
@@ -168,4 +218,4 @@ class Runner:
             if job.second_look:
                 result["warnings"].append(SECOND_LOOK)
             files.write_text(folder.path / RESULT, json.dumps(result))
-        report(Progress(len(result["null_maxima"]), job.total, "deciding"))
+        report(Progress(len(result["null_maxima"]), job.total, "deciding", 0))

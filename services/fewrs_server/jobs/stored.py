@@ -75,15 +75,24 @@ class Jobs:
         return next(iter(self._where("key = ?", key)), None)
 
     def page(
-        self, limit: int, cursor: int | None, state: State | None = None
+        self, limit: int, cursor: int | None, state: State | None = None, dataset: str | None = None
     ) -> tuple[list[Job], int | None]:
-        in_state = "state = coalesce(?, state)"
-        rows, following = self._database.page("jobs", limit, cursor, in_state, state)
+        wanted = "state = coalesce(?, state) AND dataset = coalesce(?, dataset)"
+        rows, following = self._database.page("jobs", limit, cursor, wanted, state, dataset)
         return [Job.from_row(row) for row in rows], following
 
     def next_in_queue(self, *, small_only: bool) -> Job | None:
         found = self._where("state = 'queued' AND small >= ? ORDER BY number LIMIT 1", small_only)
         return next(iter(found), None)
+
+    def queue(self) -> list[str]:
+        """The ids of the waiting jobs, from the first on."""
+        rows = self._database.read("SELECT id FROM jobs WHERE state = 'queued' ORDER BY number")
+        return [row["id"] for row in rows]
+
+    def count_ahead(self, job: Job) -> int:
+        query = "SELECT count(*) FROM jobs WHERE state = 'queued' AND number < ?"
+        return int(self._database.read(query, job.number)[0][0])
 
     def finished_before(self, moment: float) -> list[Job]:
         return self._where("finished < ?", moment)

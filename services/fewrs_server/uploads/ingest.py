@@ -31,6 +31,7 @@ from fewrs_ray.store.datasets import content_hash, load_dataset, save_dataset
 from fewrs_server.core.problems import Problem, Unreadable, problem_of
 from fewrs_server.uploads import previews
 from fewrs_server.uploads.arrow_size import unpacked_size
+from fewrs_server.uploads.surveys import survey
 
 _MOST_BYTES_READ_IN_PLACE = 1 << 18
 _MOST_ARROW_BYTES_READ_IN_PLACE = 1 << 25
@@ -55,6 +56,8 @@ class Order:
     unpacked_bytes: int
     line_bytes: int
     target: str
+    only_surveys: bool = False
+    """Whether to list the files' columns, and read no data set."""
 
     @property
     def size(self) -> int:
@@ -99,14 +102,18 @@ class Ingested:
 
 
 def ingest(order: Order) -> Ingested:
+    return Ingested(**answer_to(order))
+
+
+def answer_to(order: Order) -> dict[str, Any]:
     if not order.may_be_large:
         return _carry_out(order)
-    answer = json.loads(_run_reader(order).splitlines()[-1])
+    answer: dict[str, Any] = json.loads(_run_reader(order).splitlines()[-1])
     if "unreadable" in answer:
         raise Unreadable(answer["unreadable"], answer["preview"])
     if "detail" in answer:
         raise Problem(answer["status"], answer["code"], answer["detail"])
-    return Ingested(**answer)
+    return answer
 
 
 def _run_reader(order: Order) -> str:
@@ -139,10 +146,12 @@ def _stop_if_too_heavy(reader: psutil.Process) -> None:
             process.kill()
 
 
-def _carry_out(order: Order) -> Ingested:
+def _carry_out(order: Order) -> dict[str, Any]:
     try:
         with reading_limits(Limits(order.unpacked_bytes, order.line_bytes)):
-            return _convert(order)
+            if order.kind and order.only_surveys:
+                return survey(order.kind, order.paths, order.options)
+            return dataclasses.asdict(_convert(order))
     except MemoryError:
         raise _too_large(order) from None
 
@@ -192,7 +201,7 @@ def _main() -> None:
     with suppress(OSError):  # If memory runs out, Linux is to end this process before any other.
         Path("/proc/self/oom_score_adj").write_text("1000")
     try:
-        answer = dataclasses.asdict(_carry_out(Order(**json.load(sys.stdin))))
+        answer = _carry_out(Order(**json.load(sys.stdin)))
         answer["peak_bytes"] = _peak_bytes()
     except Unreadable as refusal:
         answer = {"unreadable": refusal.detail, "preview": refusal.preview}

@@ -4,9 +4,9 @@ import asyncio
 import json
 import threading
 import time
-from collections.abc import AsyncIterator
+from collections.abc import AsyncIterator, Mapping
 from contextlib import suppress
-from typing import Annotated
+from typing import Annotated, Any
 
 from anyio import CapacityLimiter, to_thread
 from fastapi import APIRouter, Header, Query, Request, Response
@@ -31,7 +31,7 @@ _ARROW, _CSV, _EVENTS = "application/vnd.apache.arrow.stream", "text/csv", "text
 _SECONDS_BETWEEN_LOOKS, _SECONDS_BETWEEN_SIGNS_OF_LIFE = 0.1, 15
 
 # Lanes of their own, so that slow work takes no thread from other requests.
-_SUBMISSIONS, _DRY_RUNS, _REPORTS = CapacityLimiter(16), CapacityLimiter(2), CapacityLimiter(4)
+_SUBMISSIONS, _DRY_RUNS, _REPORTS = CapacityLimiter(16), CapacityLimiter(8), CapacityLimiter(4)
 
 _Key = Annotated[
     str | None,
@@ -51,13 +51,18 @@ async def submit_job(
     body, key = await read_json(request), idempotency_key or None
     job = await to_thread.run_sync(service.submit, body, key, limiter=_SUBMISSIONS)
     response.headers["Location"] = f"/v1/jobs/{job.id}"
-    return status_of(job, spell)
+    return status_of(job, service, spell)
 
 
 @router.post("/dry-runs", openapi_extra=body_of("Job"))
 async def dry_run(request: Request, service: TheService) -> DryRun:
     """What a job would need, from a short trial: resamples, memory, chains a node and time."""
-    body, abandoned = await read_json(request), threading.Event()
+    return await try_out(await read_json(request), request, service)
+
+
+async def try_out(body: Mapping[str, Any], request: Request, service: Service) -> DryRun:
+    """A dry run, which ends if the client leaves. The request's body must have been read."""
+    abandoned = threading.Event()
     disconnect = asyncio.ensure_future(request.receive())
     disconnect.add_done_callback(lambda _: abandoned.set())
 
@@ -76,18 +81,19 @@ def list_jobs(
     service: TheService,
     spell: TheirSpelling,
     state: Annotated[State | None, Query(description="Only the jobs in this state.")] = None,
+    dataset: Annotated[str | None, Query(description="Only the jobs on this data set.")] = None,
     limit: Limit = 100,
     cursor: Cursor = None,
 ) -> JobPage:
     """The jobs, newest first."""
-    found, following = service.jobs.page(limit, cursor, state)
-    return JobPage(jobs=[status_of(job, spell) for job in found], next=following)
+    found, following = service.jobs.page(limit, cursor, state, dataset)
+    return JobPage(jobs=[status_of(job, service, spell) for job in found], next=following)
 
 
 @router.get("/jobs/{id}")
 async def get_job(id: str, service: TheService, spell: TheirSpelling) -> JobStatus:
     """Its state, progress, times and error."""
-    return status_of(service.jobs.get(id), spell)
+    return status_of(service.jobs.get(id), service, spell)
 
 
 @router.get("/jobs/{id}/events", **answer_of(_EVENTS))
@@ -133,7 +139,7 @@ async def get_report(id: str, service: TheService) -> Response:
 @router.post("/jobs/{id}/cancel")
 def cancel_job(id: str, service: TheService, spell: TheirSpelling) -> JobStatus:
     """Stop a job and free its workers. One that has finished stays as it is."""
-    return status_of(service.cancel(id), spell)
+    return status_of(service.cancel(id), service, spell)
 
 
 @router.delete("/jobs/{id}", status_code=204)
@@ -146,14 +152,14 @@ async def _events(service: Service, job_id: str, spell: Spelling) -> AsyncIterat
     shown, sent_at = None, 0.0
     with suppress(Problem):  # The job was deleted.
         while not service.stopping.is_set():
-            job = service.jobs.get(job_id)
-            if job != shown:
-                yield f"data: {json.dumps(status_of(job, spell))}\n\n"
-                shown, sent_at = job, time.monotonic()
+            status = status_of(service.jobs.get(job_id), service, spell)
+            if status != shown:
+                yield f"data: {json.dumps(status)}\n\n"
+                shown, sent_at = status, time.monotonic()
             elif time.monotonic() - sent_at > _SECONDS_BETWEEN_SIGNS_OF_LIFE:
                 yield ": alive\n\n"
                 sent_at = time.monotonic()
-            if job.finished:
+            if status["finished"]:
                 return
             await asyncio.sleep(_SECONDS_BETWEEN_LOOKS)
 

@@ -1,5 +1,5 @@
-// The pages work without this script. With it, a refused form keeps what was filled in, and
-// uploads and jobs show their progress.
+// The pages work without this script. With it, a refused form keeps what was filled in,
+// columns are chosen from lists, and the expected time and the progress show by themselves.
 "use strict";
 
 // Unfolds and marks the fields that a message names.
@@ -11,14 +11,14 @@ function pointOut(form, message) {
   }
 }
 
-for (const form of document.forms) {
+for (const form of document.querySelectorAll("form[method=post]")) {
   form.addEventListener("submit", (event) => {
     event.preventDefault();
-    const [button, alert, status] = ["button", "[role=alert]", "[role=status]"].map((selector) =>
-      form.querySelector(selector),
-    );
+    if (form.dataset.confirm && !confirm(form.dataset.confirm)) return;
+    const [alert, status] = ["alert", "status"].map((role) => form.querySelector(`[role=${role}]`));
+    const button = status.previousElementSibling;
     const request = new XMLHttpRequest();
-    request.open("POST", form.action);
+    request.open("POST", event.submitter?.getAttribute("formaction") ?? form.action);
     request.setRequestHeader("Accept", "text/html");
     request.responseType = "document";
     request.upload.onprogress = ({ loaded, total }) => {
@@ -40,30 +40,108 @@ for (const form of document.forms) {
   });
 }
 
-// Choosing a statistic takes back what the last one advised, and sets what this one does.
-const test = document.querySelector("form[data-advice]");
-test?.addEventListener("change", ({ target }) => {
-  if (target.name !== "statistic") return;
-  const advice = JSON.parse(test.dataset.advice);
-  for (const name of Object.values(advice).flatMap(Object.keys)) {
-    const field = test.elements[name];
-    if (name !== "null") field.value = field.options?.[0].value ?? "";
-  }
-  for (const [name, value] of Object.entries(advice[target.value])) test.elements[name].value = value;
-});
+async function fetchPart(id, url, request) {
+  const text = await (await fetch(url, { headers: { Accept: "text/html" }, ...request })).text();
+  return new DOMParser().parseFromString(text, "text/html").getElementById(id);
+}
 
+// Puts a list in place of a text field, whose last entry brings the field back.
+function offer(field, entries) {
+  field.parentElement.querySelector("select")?.remove();
+  field.hidden = entries.length > 0 && ["", ...entries].includes(field.value);
+  if (!entries.length) return;
+  const list = document.createElement("select");
+  const other = new Option("something else…", "");
+  list.append(new Option(field.required ? "choose…" : field.placeholder || "not given", ""));
+  list.append(...entries.map((entry) => new Option(entry, entry, false, entry === field.value)), other);
+  other.selected = !field.hidden;
+  list.addEventListener("change", () => {
+    field.hidden = !other.selected;
+    field.value = list.value;
+    field.dispatchEvent(new Event("change"));
+    if (other.selected) field.focus();
+  });
+  field.required = false; // A hidden field cannot ask for its value, so the service does.
+  field.before(list);
+}
+
+const reading = document.getElementById("reading");
+if (reading) {
+  for (const field of reading.querySelectorAll("input[list]")) {
+    offer(field, [...field.list.options].map((option) => option.value));
+  }
+  const { target, positive, numeric } = reading.elements;
+  if (positive) {
+    const values = new Map(Object.entries(JSON.parse(reading.dataset.values)));
+    offer(positive, values.get(target.value) ?? []);
+    target.addEventListener("change", () => {
+      positive.value = "";
+      offer(positive, values.get(target.value) ?? []);
+      numeric.value = JSON.parse(reading.dataset.numbers).includes(target.value) ? "yes" : "";
+    });
+    positive.addEventListener("change", () => positive.value && (numeric.value = ""));
+    numeric.addEventListener("change", () => numeric.value && (positive.value = ""));
+  }
+}
+
+const test = document.getElementById("test");
+if (test?.elements.null) {
+  const adviceOf = (choice) => JSON.parse(choice.dataset.advice);
+  const radios = (name) => [...test.querySelectorAll(`[name=${name}]`)];
+  const isShared = (name) => name !== "null" && !name.startsWith("statistic.");
+
+  // Takes back what the last statistic advised, and sets what this one does.
+  function advise(advice) {
+    for (const name of radios("statistic").map(adviceOf).flatMap(Object.keys).filter(isShared)) {
+      const field = test.elements[name];
+      field.value = advice[name] ?? field.options?.[0].value ?? "";
+    }
+    for (const radio of radios("null")) {
+      radio.parentElement.querySelector(".badge").hidden = radio.value !== advice.null;
+      if (radio.value === advice.null) radio.checked = true;
+    }
+  }
+
+  let asking;
+  async function estimate() {
+    const shown = document.getElementById("estimate");
+    asking?.abort();
+    const { signal } = (asking = new AbortController());
+    shown.textContent = "Working out how long it will take…";
+    await new Promise((resolve) => setTimeout(resolve, 300));
+    const request = { method: "POST", body: new URLSearchParams(new FormData(test)), signal };
+    const answer = await fetchPart("estimate", "/estimate", request).catch(() => null);
+    if (signal.aborted) return;
+    shown.replaceChildren(...(answer?.childNodes ?? ["The time cannot be worked out just now."]));
+    pointOut(test, shown.querySelector(".warnings")?.textContent ?? "");
+  }
+
+  test.addEventListener("change", ({ target }) => {
+    if (target.name === "statistic") advise(adviceOf(target));
+    estimate();
+  });
+  test.addEventListener("submit", () => asking.abort());
+  addEventListener("pageshow", estimate);
+}
+
+// The service words the status, so each event only prompts the page to fetch it.
 const bar = document.querySelector("progress[data-job]");
 if (bar) {
-  const words = document.getElementById("progress");
   const events = new EventSource(`/v1/jobs/${bar.dataset.job}/events`);
+  let isStale = false;
   events.onmessage = ({ data }) => {
     const { finished, progress } = JSON.parse(data);
     bar.value = progress.done;
-    const phase = JSON.parse(words.dataset.phases)[progress.phase] ?? progress.phase;
-    words.textContent = `${progress.done} of ${progress.total} resamples: ${phase}`;
+    isStale = !finished;
     if (finished) {
       events.close();
       location.reload();
     }
   };
+  setInterval(async () => {
+    if (!isStale) return;
+    isStale = false;
+    const status = await fetchPart("status", location.href).catch(() => null);
+    if (status) document.getElementById("status").replaceWith(status);
+  }, 500);
 }
