@@ -41,6 +41,7 @@ def numbered(header, pattern, names=range(1, 6), lines=LINES):
         numbered(",goods", "{},{}", ["ann", "bob", "cy", "di", "ed"]),
         numbered('"","V1"', '"{}",{}'),
         numbered(",member,date,itemList", "{0},100{0},01-02-2015,{1}"),
+        numbered("Sales by basket,,,\nSaved in May,,,\n,,,\n,itemList", "{},{}"),
         numbered("goods", "{},{}"),
         numbered("goods", "{} {}"),
         numbered("goods", "{}\t{}"),
@@ -183,8 +184,9 @@ def test_refusals(saved, text, options, message):
         read_transactions(saved(text), **options)
 
 
-def test_a_mutation_table(saved):
-    data = read_transactions(saved(MAF))
+@pytest.mark.parametrize("top", ["#version 2.4", "Somatic calls\t\t\t\t\t\t\n"])
+def test_a_mutation_table(saved, top):
+    data = read_transactions(saved(MAF.replace("#version 2.4", top)))
     assert baskets_of(data) == [{"FLT3", "NPM1"}, {"FLT3", "TP53"}, {"TTN"}]
     assert noted(data, "2 variants of a class that changes no protein")
     data = read_transactions(saved(MAF), missing=["Silent", "3'UTR"], within="subtype")

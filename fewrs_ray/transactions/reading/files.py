@@ -18,6 +18,7 @@ from fewrs_ray.parsing.sheets import Sheet
 from fewrs_ray.transactions.reading.baskets import named_by_spmf, of_baskets, without_padding
 from fewrs_ray.transactions.reading.cell_baskets import split_cells
 from fewrs_ray.transactions.reading.headers import (
+    MOST_ABOVE,
     count_lines_above,
     ends_in_marks,
     starts_with_names,
@@ -90,7 +91,7 @@ def _as_sheet(
     named += map(str, request.ignore)
     named += [part for name in named if "," in name for part in name.split(",")]
     words = [*TRANSACTION_WORDS, *ITEM_WORDS, *named]
-    if not {cells.plain(name) for name in stream.head.row(0)}.isdisjoint(SITE_WORDS):
+    if _names_sites(stream.head):
         words += *SITE_WORDS, *SPECIES_WORDS
     # Among items a rare value is no sign of a header. Among yes and no it is.
     categories = ends_in_marks(stream.head) and not has_strata_row
@@ -101,6 +102,15 @@ def _as_sheet(
     if request.layout or request.needs_columns or not len(body) or (is_even and top.width > 1):
         return whole_sheet(stream, top, body, notes)
     return None
+
+
+def _names_sites(rows: Rows) -> bool:
+    """Below a title, the species must be named too."""
+    top = [set(map(cells.plain, rows.row(index))) for index in range(min(len(rows), MOST_ABOVE))]
+    return any(
+        names.intersection(SITE_WORDS) and (not index or names.intersection(SPECIES_WORDS))
+        for index, names in enumerate(top)
+    )
 
 
 def _implies_header(request: Request) -> bool:

@@ -20,7 +20,7 @@ from fewrs_ray.transactions.reading.vocabulary import (
     names_slots,
 )
 
-_MOST_ABOVE = 10
+MOST_ABOVE = 10
 
 
 def starts_with_names(rows: Rows) -> bool:
@@ -94,10 +94,10 @@ def count_lines_above(rows: Rows, header: bool | None, notes: list[str]) -> int:
     """How many rows above some baskets are titles or a header. Their words never come again."""
     if header is False:
         return 0
-    if heads_row_names(rows):
-        return 1
     seen, above = _Recurrence(rows), 0
-    for index in range(min(len(rows) - 1, _MOST_ABOVE)):
+    for index in range(min(len(rows) - 1, MOST_ABOVE)):
+        if (not index or not rows.row(index)[0]) and heads_row_names(rows.after(index)):
+            return index + 1
         if seen.shares_items(index) and not seen.has_last_words(index):
             break
         row = [cell for cell in rows.row(index) if cell]

@@ -15,7 +15,7 @@ from fewrs_ray.transactions.reading.ones import Ones
 from fewrs_ray.transactions.reading.request import Request, require_columns
 from fewrs_ray.transactions.reading.samples import sample_of
 from fewrs_ray.transactions.reading.strata import strata_of
-from fewrs_ray.transactions.reading.vocabulary import is_amount
+from fewrs_ray.transactions.reading.vocabulary import SPECIES_WORDS, is_amount
 
 
 def of_item_rows(sheet: Sheet, request: Request, notes: list[str]) -> Ones:
@@ -55,6 +55,8 @@ def _column_of_names(sheet: Sheet, kept: list[int], request: Request) -> int | N
     """Words come first, or last where Parquet keeps an index. Numbers may name items too."""
     if request.item_column is not None:
         return sheet.find(request.item_column, "--item-column")
+    if sheet.first_named(SPECIES_WORDS) == kept[0]:
+        return kept[0]
     for index in (*kept[:2], kept[-1]):
         if np.mean(is_amount(sample_of(sheet, index))) < 0.5:
             return index
