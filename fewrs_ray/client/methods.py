@@ -26,8 +26,6 @@ _SECONDS_BEFORE_FOLLOWING_AGAIN = 0.2
 class Client:
     """Runs tests on a `fewrs-server`.
 
-    A request that the service refuses raises InputError; any other failure, FewrsError.
-
     Parameters
     ----------
     url
@@ -35,10 +33,22 @@ class Client:
     token
         The service's token, if it needs one. It may be left in FEWRS_TOKEN.
 
+    Raises
+    ------
+    InputError
+        From any method, if the service refuses the request.
+    FewrsError
+        From any method, if the service cannot be reached or the job fails.
+
     Examples
     --------
-    >>> client = fr.Client("http://127.0.0.1:8000")
-    >>> client.close()
+    With `fewrs-server` running at its usual address:
+
+    >>> club = fr.read_graph("examples/karate.csv", labels="examples/karate-clubs.csv")
+    >>> with fr.Client("http://127.0.0.1:8000") as client:
+    ...     job = client.submit(club, statistic=fr.Modularity(), seed=0)
+    ...     client.result(job).significant, client.status(job)["state"]
+    (['modularity'], 'succeeded')
     """
 
     def __init__(self, url: str, token: str | None = None) -> None:
@@ -53,7 +63,20 @@ class Client:
         progress: Callable[[Progress], None] | None = None,
         **options: Any,
     ) -> Result:
-        """As `fewrs_ray.run`, on data or on the id of an upload. Ctrl-C cancels the job."""
+        """Run a test on the service, and wait for it. Ctrl-C cancels the job.
+
+        Parameters
+        ----------
+        data
+            What a reader returned, or the id of an upload.
+        null, statistic, progress, **options
+            As for `fewrs_ray.run`. Components must be built in, or installed as plug-ins.
+
+        Returns
+        -------
+        Result
+            The same as `fewrs_ray.run` gives for that seed.
+        """
         with self._running(self._job_body(data, null, statistic, options)) as job:
             return self.result(job, progress=progress)
 
@@ -72,9 +95,23 @@ class Client:
         labels: str | PathLike[str] | None = None,
         **options: Any,
     ) -> str:
-        """Store data on the service, and return its id.
+        """Store data on the service.
 
-        A file is read by the service, as data of this `kind`, with its reader's `options`.
+        Parameters
+        ----------
+        data
+            What a reader returned, or the path of a file for the service to read.
+        kind
+            For a file: "graph", "transactions" or "table".
+        labels
+            For a graph's file: the path of its labels.
+        **options
+            For a file: the options of its kind's reader.
+
+        Returns
+        -------
+        str
+            The upload's id, which equal data shares.
         """
         with bodies.upload_form(data, labels, options | {"kind": kind}) as form:
             return str(self._service.json("POST", "v1/datasets", **form)["id"])
@@ -87,7 +124,18 @@ class Client:
         statistic: Any = None,
         **options: Any,
     ) -> str:
-        """Queue a job and return its id. `reuse=JOB` extends a job, or decides it again."""
+        """Queue a job, and return at once.
+
+        Parameters
+        ----------
+        data, null, statistic, **options
+            As for `run`. In their place, `reuse=JOB` extends a job or decides it again.
+
+        Returns
+        -------
+        str
+            The job's id, which the other methods take as `job`.
+        """
         return self._submit(self._job_body(data, null, statistic, options), secrets.token_hex(16))
 
     def status(self, job: str) -> JobStatus:
@@ -95,7 +143,7 @@ class Client:
         return cast(JobStatus, self._service.json("GET", _job_path(job)))
 
     def result(self, job: str, *, progress: Callable[[Progress], None] | None = None) -> Result:
-        """Wait for the job to end."""
+        """Wait for the job to end, and return its Result. `progress` is told of each change."""
         shown = None
         for status in self._statuses(job):
             if progress and status["progress"] != shown:

@@ -121,4 +121,4 @@ def _with_well_linked_nodes(setting: Setting) -> Iterator[Any]:
             np.hypot(*(row["null_std"] for row in rows)),
         )
         gap = float((means[0] - means[1]) / error * np.sqrt(ours.n_resamples))
-        yield null.name, ours.to_dict()["mixing"]["sweeps"], *means, gap
+        yield null.name, ours.mixing and ours.mixing["sweeps"], *means, gap

@@ -47,7 +47,8 @@ def references() -> Iterator[tuple[str, fr.Graph, dict[str, Any], list[Row]]]:
 
 
 def analysis_of(row: Row, result: fr.Result) -> dict[str, Any]:
-    analyses, wanted = result.to_dict()["analyses"], row["analysis"]
+    analyses: list[dict[str, Any]] = [dict(each) for each in result.analyses]
+    wanted = row["analysis"]
     if row["statistic"] == "rich_club":  # The table repeats a club for each k that gives it.
         matches = [each for each in analyses if each["degree"] <= int(wanted)][-1:]
     elif row["statistic"] == "colour_pairs":
@@ -56,7 +57,7 @@ def analysis_of(row: Row, result: fr.Result) -> dict[str, Any]:
     else:
         matches = [each for each in analyses if each["name"].startswith(wanted)]
     (match,) = matches
-    return dict(match)
+    return match
 
 
 def run(setting: Setting) -> Findings:

@@ -79,7 +79,7 @@ def _short_chains(setting: Setting) -> Iterator[marks.Check]:
     runs = setting.pick(quick=25, full=500)
     for name, test in chains.items():
         for way in ("pooled", "sequential"):
-            options = {"alpha": ALPHA} | test | _WAYS[way][0]
+            options: dict[str, Any] = {"alpha": ALPHA} | test | _WAYS[way][0]
             if way == "sequential":
                 options["n_resamples"] = 100
             bound = fr.plan(
