@@ -28,7 +28,7 @@ def generated_graph(
     n_nodes = n_nodes or max(n_edges * ORKUT_NODES // ORKUT_EDGES, 100)
     per_colour = n_nodes // n_colours
     rng = np.random.default_rng(seed)
-    # Node numbers say nothing of degree, so that the hubs share no cache lines.
+    # Node numbers say nothing of degree, so that well-linked nodes share no cache lines.
     nodes = rng.permutation(per_colour * n_colours).astype(np.int32)
     edges = np.empty((n_edges, 2), np.int32)
     for start in range(0, n_edges, _PIECE):

@@ -69,7 +69,7 @@ def test_what_a_page_names_exists(page):
 
 
 @pytest.mark.parametrize(
-    "name", ["graph", "motifs", "itemsets", "subgroups", "through_the_service"]
+    "name", ["graph", "motifs", "matrix", "itemsets", "subgroups", "through_the_service"]
 )
 def test_an_example_gives_its_verdict_and_leaves_nothing_running(name, tmp_path):
     script = ROOT / "examples" / f"{name}.py"

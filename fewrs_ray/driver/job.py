@@ -13,10 +13,11 @@ from fewrs_ray.driver.conclude import conclude
 from fewrs_ray.driver.dispatch import Dispatcher
 from fewrs_ray.driver.execute import Execution, Progress
 from fewrs_ray.driver.prepare import Prepared, header_of, prepare
+from fewrs_ray.driver.stored_spec import completed
 from fewrs_ray.engines.base import Engine
 from fewrs_ray.engines.choice import Placement
 from fewrs_ray.inference.plans import METHODS
-from fewrs_ray.spec import JobSpec, completed
+from fewrs_ray.spec import JobSpec
 from fewrs_ray.store.ledger import Ledger, RunHeader
 
 LEFT_OPEN = {"chain": "auto", "sweeps": None, "seed": None}

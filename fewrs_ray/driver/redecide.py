@@ -9,9 +9,9 @@ from fewrs_ray.core.errors import InputError
 from fewrs_ray.core.records import Outcome
 from fewrs_ray.core.seeds import Role
 from fewrs_ray.driver.conclude import conclude
+from fewrs_ray.driver.stored_spec import completed, is_second_look, shaping
 from fewrs_ray.inference.plans import METHODS, plan
 from fewrs_ray.options import Options
-from fewrs_ray.spec import completed, is_second_look, shaping
 from fewrs_ray.store.ledger import Ledger
 
 SECOND_LOOK = (

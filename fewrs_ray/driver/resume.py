@@ -8,7 +8,8 @@ from fewrs_ray.core.errors import InputError, quoted
 from fewrs_ray.core.protocols import Tick
 from fewrs_ray.core.seeds import Role
 from fewrs_ray.driver import tasks
-from fewrs_ray.spec import JobSpec, shaping
+from fewrs_ray.driver.stored_spec import shaping
+from fewrs_ray.spec import JobSpec
 from fewrs_ray.store.ledger import Ledger, RunHeader
 
 _REDRAWN = 3

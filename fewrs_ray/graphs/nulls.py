@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated, ClassVar
 from fewrs_ray.core.declarations import Need, Option, documented
 from fewrs_ray.core.errors import InputError, counted, require_flag
 from fewrs_ray.core.protocols import ChainSampler, ExactSampler, NullModel
+from fewrs_ray.core.strata import Shuffler
 from fewrs_ray.graphs import traits
 
 if TYPE_CHECKING:
@@ -153,6 +154,4 @@ class ShuffledLabels(NullModel):
         return f"{traits.EDGES} and {traits.COLOUR_SIZES}"
 
     def prepare(self, data: "Graph") -> ExactSampler:
-        from fewrs_ray.graphs.labels import ColourShuffler
-
-        return ColourShuffler(data)
+        return Shuffler(data.colours, data.strata, data.with_colours, ("colour", "node"))

@@ -24,7 +24,7 @@ _NANOSECONDS_AN_EDGE = 30
 _BYTES_A_SLOT, _BYTES_A_PILE, _BYTES_A_LENGTH, _HEADER_BYTES = 10, 48, 200, 16_000
 _LEAST_DEFAULT_STEPS = 8
 _SLOWDOWN_BY_CROWDING = 3
-"""Fitted to the steps that homophily needs to settle on generated graphs with strong hubs."""
+"""Fitted to the steps that homophily needs to settle on graphs with very well-linked nodes."""
 
 
 class Piles(NamedTuple):

@@ -16,9 +16,9 @@ from fewrs_ray.core.protocols import Dataset, Tick
 from fewrs_ray.core.records import DryRun
 from fewrs_ray.core.seeds import Role
 from fewrs_ray.driver.dry_run import estimate_needs
+from fewrs_ray.driver.stored_spec import is_second_look
 from fewrs_ray.engines.choice import Placement
 from fewrs_ray.inference.plans import MOST_RESAMPLES
-from fewrs_ray.spec import is_second_look
 from fewrs_ray.store import files
 from fewrs_ray.store.folder import HEADER, HUB, OBSERVED, RESAMPLES, read_run
 from fewrs_server.core.database import Database

@@ -21,7 +21,7 @@ def graph_of(edges, colours, directed=False):
 
 
 def random_graph(seed, n_nodes, n_edges, n_colours, simple=False, directed=False):
-    """With hubs, so that loops and repeats are common."""
+    """With well-linked nodes, so that loops and repeats are common."""
     rng = np.random.default_rng(seed)
     edges = (rng.random((n_edges, 2)) ** 2 * n_nodes).astype(int).tolist()
     if simple:

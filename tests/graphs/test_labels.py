@@ -32,8 +32,8 @@ def test_every_order_of_the_colours_within_strata_is_as_likely(strata):
 @pytest.mark.parametrize("n_strata", [0, 3, 70_000])
 def test_a_resample_takes_what_it_declares_and_copies_no_edge(n_strata):
     graph, rng = random_graph(0, 100_000, 1000, 3), np.random.default_rng(0)
-    sampler = sampler_of(graph, np.arange(100_000) % n_strata if n_strata else None)
-    degrees = sampler.graph.degrees
+    graph = replace(graph, strata=np.arange(100_000) % n_strata if n_strata else None)
+    sampler, degrees = fr.ShuffledLabels().prepare(graph), graph.degrees
     tracemalloc.start()
     resample = sampler.draw(rng)
     peak = tracemalloc.get_traced_memory()[1]
@@ -44,7 +44,7 @@ def test_a_resample_takes_what_it_declares_and_copies_no_edge(n_strata):
 
 
 def test_strata_that_leave_little_to_move_are_pointed_out():
-    assert "No colour can move" in sampler_of(PATH, [0, 0, 1, 1, 2, 3]).notes[0]
+    assert "Nothing can move" in sampler_of(PATH, [0, 0, 1, 1, 2, 3]).notes[0]
     assert "Only 2 of the 6 nodes" in sampler_of(PATH, [0, 1, 1, 2, 3, 0]).notes[0]
     assert not sampler_of(PATH, [0, 1, 1, 0, 3, 0]).notes
 

@@ -116,7 +116,7 @@ def hard_graph(name, n_edges=1_000_000, n_nodes=50_000):
     edges, colours = rng.integers(n_nodes, size=(n_edges, 2)), np.arange(n_nodes) % 2
     if name == "thousands of colours":
         colours = np.arange(n_nodes) % 5000
-    elif name == "a hub with most of the edges":
+    elif name == "a node with most of the edges":
         edges[n_edges // 10 :, 0] = 0
     elif name == "one pair a million times":
         edges = np.r_[edges[:1000], np.tile([0, 1], (n_edges, 1))]
@@ -132,7 +132,7 @@ def hard_graph(name, n_edges=1_000_000, n_nodes=50_000):
     "name",
     [
         "thousands of colours",
-        "a hub with most of the edges",
+        "a node with most of the edges",
         "one pair a million times",
         "every edge a loop",
         "few nodes",

@@ -25,7 +25,10 @@ MULTIGRAPHS = {
 }
 SIMPLE_GRAPHS = {
     "simple cm, two triangles": (TWO_TRIANGLES, ConfigurationModel(simple=True)),
-    "simple cm, a hub": (graph_of("01 02 03 12 34 45", "aaabbb"), ConfigurationModel(simple=True)),
+    "simple cm, a well-linked node": (
+        graph_of("01 02 03 12 34 45", "aaabbb"),
+        ConfigurationModel(simple=True),
+    ),
     "simple polaris, two colours": (graph_of("01 03 14 25 34 26", "aaabbbb"), Polaris(simple=True)),
     "simple polaris, three colours": (
         graph_of("01 03 24 35 46 12 57", "aaabbccc"),
@@ -42,7 +45,7 @@ DIRECTED_MULTIGRAPHS = {
 _SIMPLE_CM, _MUTUAL_CM = ConfigurationModel(simple=True), ConfigurationModel(keep_mutual=True)
 SIMPLE_DIRECTED_GRAPHS = {
     "a triangle that swaps cannot turn": (arcs("01 12 20", "abc"), _SIMPLE_CM),
-    "the same under a hub": (arcs("01 12 20 30 31 32", "aaaa"), _SIMPLE_CM),
+    "the same under a well-linked node": (arcs("01 12 20 30 31 32", "aaaa"), _SIMPLE_CM),
     "triangles that share arcs": (arcs("01 12 20 13 30 24 41 34", "aaaaa"), _SIMPLE_CM),
     "mutual arcs come and go": (arcs("01 10 12 23 32 30 04", "aaaaa"), _SIMPLE_CM),
     "heads alone are not enough": (arcs("03 12", "aaab"), Polaris(simple=True)),

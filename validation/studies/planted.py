@@ -62,7 +62,7 @@ def _cases() -> Iterator[_Case]:
         for step_down in (False, True):
             yield _Case(
                 f"{name}, top nodes" + ", step-down" * step_down,
-                partial(_with_partisan_hub, graph),
+                partial(_with_partisan_node, graph),
                 {"null": null, "statistic": fr.Homophily(top_nodes=10), "step_down": step_down},
                 found=lambda names: "0" in names,
                 is_null=lambda node: node != "0",
@@ -91,7 +91,7 @@ def _cases() -> Iterator[_Case]:
     )
 
 
-def _with_partisan_hub(background: Draw, rng: np.random.Generator) -> fr.Graph:
+def _with_partisan_node(background: Draw, rng: np.random.Generator) -> fr.Graph:
     """Node 0 links to 35 nodes of its own colour, which keeps it among the top nodes."""
     graph: fr.Graph = background(rng)
     friends = rng.choice(np.flatnonzero(graph.colours == graph.colours[0])[1:], 35, replace=False)
