@@ -1,6 +1,8 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
+# Files keep their order, so that those of one folder share a running service.
+PYTEST := $(BIN)/pytest -n 2 --dist loadfile --no-loadscope-reorder
 
 .PHONY: demo install quick test check docs pin
 
@@ -12,10 +14,11 @@ install: $(VENV)/.installed
 
 ## The tests that are not marked `slow`, which tests/conftest.py does for most.
 quick: $(VENV)/.installed-for-tests
-	$(BIN)/pytest -n 2 --dist loadfile -m 'not slow'
+	$(PYTEST) -m 'not slow'
 
 test: $(VENV)/.installed-for-tests
-	$(BIN)/pytest -n 2 --dist loadfile
+	$(BIN)/python -m compileall -q fewrs_ray services
+	$(PYTEST)
 
 ## What CI runs besides the tests.
 check: docs

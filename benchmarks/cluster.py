@@ -130,19 +130,24 @@ def head() -> None:
 def autoscaler() -> None:
     """Two jobs under Ray's autoscaler, whose local provider starts nodes on the head's host."""
     head_id, node = "f" * 51 + "00000", {"CPU": 1, "memory": 10**9, "object_store_memory": 10**8}
-    provider = {"type": "fake_multinode", "use_node_id_as_ip": True, "head_node_id": head_id}
+    # Named as an outside one, since Ray's wheel lacks this provider's file of defaults.
+    local = "ray.autoscaler._private.fake_multi_node.node_provider.FakeMultiNodeProvider"
+    provider = {"type": "external", "module": local, "use_node_id_as_ip": True}
     provider |= dict.fromkeys(("disable_node_updaters", "disable_launch_config_check"), True)
     config = {
         "cluster_name": "fewrs",
-        "provider": provider | {"gcs_address": "service:6379"},
-        "max_workers": 3,
+        "provider": provider | {"gcs_address": "service:6379", "launch_multiple": True},
+        "max_workers": 2,
         "idle_timeout_minutes": 0.2,
         "head_node_type": "ray.head.default",
         "available_node_types": {
             "ray.head.default": {"resources": {"CPU": 0}, "node_config": {}, "max_workers": 0},
-            "chains": {"resources": node, "node_config": {}, "min_workers": 0, "max_workers": 3},
+            "chains": {"resources": node, "node_config": {}, "min_workers": 0, "max_workers": 2},
         },
     }
+    stages = "initialization setup head_setup worker_setup head_start_ray worker_start_ray"
+    config |= {f"{stage}_commands": [] for stage in stages.split()}
+    config |= {"file_mounts": {}, "cluster_synced_files": []}
     env = {"FEWRS_AUTOSCALE_TO": "1GB", "RAY_FAKE_CLUSTER": "1", "RAY_enable_autoscaler_v2": "1"}
     env |= dict.fromkeys(("RAY_CLOUD_INSTANCE_ID", "RAY_OVERRIDE_NODE_ID_FOR_TESTING"), head_id)
     with hosts.network() as network:

@@ -96,7 +96,7 @@ def whole_test(server: Server, stem: str) -> None:
 
 
 def placement(folder: str) -> None:
-    graph, test = generated_graph(3_000_000), TEST | {"alpha": 0.25}
+    graph, test = generated_graph(2_000_000), TEST | {"alpha": 0.25}
     a_chain = fr.dry_run(graph, **test)["bytes_per_chain"]
     print_header("Room for chains", "The node's memory", "Most at once", "Share of the time")
     for room in (1, 2):

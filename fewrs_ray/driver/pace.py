@@ -56,7 +56,8 @@ class Pace:
         waited, n_recent = self._clock() - latest, self._n_arrived - n_before
         rounds = count_rounds(n_left, at_once, with_hub=with_hub)
         each = self._seconds_each
-        if n_recent >= _ROUNDS_REMEMBERED * at_once:
+        is_long_enough = latest - first >= _ROUNDS_REMEMBERED * each
+        if n_recent >= (at_once if is_long_enough else _ROUNDS_REMEMBERED * at_once):
             each = (latest - first) / n_recent * at_once
         elif not self._n_arrived:
             each = self._raised_by(waited)

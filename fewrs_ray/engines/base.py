@@ -92,14 +92,14 @@ class Engine(ABC):
         needed, offered = in_bytes(memory), in_bytes(largest := self.largest_task())
         if needed == offered:
             needed, offered = f"{memory:,} bytes", f"{largest:,}"
-        cause = f"One resample needs {needed}, and the largest node offers {offered}."
+        cause = f"One resample needs {needed}, and the largest node offers {offered}"
         if memory == self.stated_memory:
             cause = (
                 f"A task needs {needed}, as set by --task-memory, and the largest node offers "
-                f"{offered}. Lower that, if less will do."
+                f"{offered}. Lower that, if less will do"
             )
         return InputError(
-            f"{cause} Use a node with more memory, a larger --memory if you set one, "
+            f"{cause}. Use a node with more memory, a larger --memory if you set one, "
             "or smaller data."
         )
 

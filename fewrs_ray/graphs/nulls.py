@@ -81,10 +81,11 @@ class _Rewiring(NullModel):
             )
         if self.simple and not graph.is_simple:
             loops, repeats = graph.loops_and_repeats
+            options = "--simple or --keep-mutual" if self.keep_mutual else "--simple"
             raise InputError(
                 f"The graph has {counted(loops, 'loop')} and {counted(repeats, 'repeated edge')}, "
                 "which a null over simple graphs cannot hold. Give --simplify to drop them, or "
-                f"give --null {self.name} without --simple{' or --keep-mutual' * self.keep_mutual}."
+                f"give --null {self.name} without {options}."
             )
 
 

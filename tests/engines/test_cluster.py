@@ -34,7 +34,9 @@ STOPPING = Path(__file__).with_name("stopping.py").read_text()
 
 @pytest.fixture(scope="module")
 def cluster():
-    with launcher.offline_start():
+    with launcher.offline_start(), pytest.MonkeyPatch.context() as patch:
+        # gRPC's handlers of a fork often kill the server that Ray's proxy starts for a client.
+        patch.setenv("GRPC_ENABLE_FORK_SUPPORT", "0")
         import ray
         from ray.cluster_utils import Cluster
 

@@ -1,7 +1,6 @@
 """Whole tests of graphs, with default settings, whose answers are known."""
 
 import csv
-from itertools import product
 
 import numpy as np
 import pytest
@@ -24,14 +23,10 @@ def public_case(folder, name, null):
 
 
 @pytest.mark.parametrize("null", NULLS)
-@pytest.mark.parametrize(
-    ("name", "chain"),
-    [
-        *product(["citeseer", "brexit", "phy_citations"], ["swap", "reshuffle"]),
-        ("com-dblp", "auto"),
-    ],
-)
+@pytest.mark.parametrize("chain", ["swap", "reshuffle"])
+@pytest.mark.parametrize("name", ["citeseer", "brexit", "phy_citations"])
 def test_public_graphs_give_their_known_values(public_data, name, chain, null):
+    """The validation's `paper_tables` holds com-dblp to the same marks."""
     graph, row = public_case(public_data, name, null)
     result = run(graph, NULLS[null](), chain=chain)
     (analysis,) = result.analyses

@@ -89,6 +89,7 @@ def test_objects(source):
         pl.Series(SIDES),
         pl.DataFrame({"side": SIDES, "node": range(4)}),
         pa.array(SIDES),
+        pa.table({"side": SIDES, "node": range(4)}),
     ],
     ids=lambda labels: type(labels).__name__,
 )

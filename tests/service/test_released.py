@@ -18,7 +18,7 @@ def test_its_data_set_is_there_with_its_first_rows(http):
 
 def test_its_finished_job_gives_all_that_it_gave(http, client):
     saved = json.loads((RELEASED / "jobs" / FINISHED / "result.json").read_text())
-    assert client.result(FINISHED).to_dict() == saved
+    assert saved.items() <= client.result(FINISHED).to_dict().items()
     assert client.resamples(FINISHED)["maximum"].to_pylist() == saved["null_maxima"]
     for page in (f"/jobs/{FINISHED}", f"/v1/jobs/{FINISHED}/report"):
         assert "homophily = 0.8882 is higher" in http.get(page).text

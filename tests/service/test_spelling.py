@@ -72,8 +72,12 @@ def test_the_page_is_told_fields_that_it_has(http, client, dataset):
     baskets = client.upload(fr.read_transactions([{1, 2}, {2, 3}]))
     table = client.upload(fr.read_table(EXAMPLES / "customers.csv", target="churned"))
     paths = ["/", *(f"/datasets/{one}" for one in (dataset, baskets, table))]
+    for kind in catalogue.KINDS:
+        file = {"file": ("customers.csv", (EXAMPLES / "customers.csv").read_bytes())}
+        paths.append(http.post("/files", data={"kind": kind}, files=file).headers["location"])
     pages = "".join(http.get(path).text for path in paths)
     labels = set(re.findall(r"<(?:span|h2|strong)>([^<]+)<", pages))
+    labels.add("Task memory")  # It is said only of a job whose request set it.
     for message in map(for_page, messages(*NOT_IN_A_JOB)):
         assert not FLAG.search(message), message
         assert set(re.findall("“([^:”]+)", message)) <= labels, message

@@ -67,7 +67,7 @@ def test_the_time_limit_refuses_or_stops_a_job_and_keeps_its_resamples(tmp_path)
             assert jobs[-1] in status["error"]["detail"]
             jobs.append(client.submit(reuse=jobs[-1]))
         assert len(jobs) > 1
-        assert client.result(jobs[-1]).null_maxima == expected.null_maxima
+        assert client.result(jobs[-1]).null_maxima.tolist() == expected.null_maxima.tolist()
 
 
 def test_auto_takes_no_more_than_the_service_allows(limited):

@@ -19,8 +19,9 @@ def expected_row(folder, name, null):
 
 
 @pytest.mark.parametrize("null", ["gmmt", "alice"])
-@pytest.mark.parametrize("name", FILES)
+@pytest.mark.parametrize("name", FILES[:4])
 def test_defaults_reach_the_long_run_mean(public_data, name, null):
+    """The validation's `paper_tables` holds the larger files to the same marks."""
     row = expected_row(public_data, name, null)
     statistic = fr.FrequentItemsets(min_support=float(row["min_support"]))
     result = fr.run(read(public_data / row["file"]), null=null, statistic=statistic, seed=0)

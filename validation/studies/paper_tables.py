@@ -1,17 +1,14 @@
 """The paper's two tables beside ours, with default chains.
 
 The mark for a null mean is the long-run mean of a separate sampler, because some of the paper's
-chains had not mixed. Alpha is 0.05, and 0.1 for the five slowest rows, which have 22 resamples.
+chains had not mixed. Alpha is 0.05, and 0.1 for covtype, which has 22 resamples.
 """
-
-import math
 
 from validation import marks
 from validation.public import REFERENCES, load, paper_test
 from validation.study import Findings, Setting, Table, drifted, threshold_of
 
 _SMALL = ("citeseer", "mushroom")
-_SLOW = ("com-dblp", "covtype", "retail, alice")
 
 
 def run(setting: Setting) -> Findings:
@@ -21,7 +18,7 @@ def run(setting: Setting) -> Findings:
     for row in REFERENCES:
         if setting.quick and row.name not in _SMALL:
             continue
-        alpha = 0.1 if row.label.startswith(_SLOW) else 0.05
+        alpha = 0.1 if row.name == "covtype" else 0.05
         test = paper_test(row.name, row.null)
         result, seconds = setting.test(row.label, load(row.name), alpha=alpha, **test)
         (ours,) = result.analyses
@@ -43,7 +40,8 @@ def run(setting: Setting) -> Findings:
         )
         checks.append(marks.holds(f"{row.label}: the paper's value and verdict", agrees))
         if row.long_run_mean:
-            tolerance = row.tolerance * math.sqrt(59 / result.n_resamples)
             label = f"{row.label}: null mean"
-            checks.append(marks.near(label, ours["null_mean"] or 0, row.long_run_mean, tolerance))
+            checks.append(
+                marks.near(label, ours["null_mean"] or 0, row.long_run_mean, row.tolerance)
+            )
     return Findings(checks, [table])

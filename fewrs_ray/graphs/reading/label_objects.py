@@ -29,7 +29,7 @@ from fewrs_ray.parsing.sheets import Sheet
 def read_label_object(
     source: Any, graph: Structure, columns: LabelColumns, notes: list[str]
 ) -> Labels:
-    if not is_rows(source) or isinstance(source, Set):
+    if not (is_rows(source) or is_frame(source)) or isinstance(source, Set):
         raise InputError(
             f"{called(source)} cannot be read as labels. Give a path, a dict from node to label, "
             "a sequence with a label for each node, or a table."

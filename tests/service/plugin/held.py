@@ -4,9 +4,9 @@ import os
 import time
 from dataclasses import dataclass
 from pathlib import Path
-from typing import ClassVar
+from typing import Annotated, ClassVar
 
-from fewrs_ray.core.protocols import Evaluator, Statistic
+from fewrs_ray.core.protocols import Evaluator, Option, Statistic
 from fewrs_ray.graphs.statistics import Homophily
 
 
@@ -17,8 +17,7 @@ class Held(Statistic):
     name: ClassVar[str] = "held"
     kind: ClassVar[str] = "graph"
 
-    gate: str
-    """The file."""
+    gate: Annotated[str, Option("The file.")]
     seconds: float = 0.0
     breaks: bool = False
 
