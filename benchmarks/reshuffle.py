@@ -1,7 +1,7 @@
 """The reshuffle chain on one core: a step, its mixing, and a whole test against swaps.
 
 python -m benchmarks.reshuffle steps [SIZE ...]    a size is millions of edges, or `orkut`
-python -m benchmarks.reshuffle mixing | peer | whole
+python -m benchmarks.reshuffle mixing | piling | peer | whole
 """
 
 import resource
@@ -39,6 +39,27 @@ def mixing() -> None:
             print_row(
                 [name, null, sampler.default_sweeps, sweeps_to_mix(name, graph, null, sampler)]
             )
+
+
+def piling() -> None:
+    """Homophily along chains from generated graphs, whose best-linked nodes pile up repeats."""
+    lengths, null = (8, 16, 32, 64, 128), fr.Polaris()
+    print_header("Edges", "Chain", "Default", "Observed", *map(str, lengths))
+    for n_edges, name, n_chains in (
+        (10**6, "reshuffle", 8),
+        (10**6, "swap", 8),
+        (10**7, "reshuffle", 1),
+        (10**7, "swap", 1),
+    ):
+        graph, rng = generated_graph(n_edges), np.random.default_rng(0)
+        sampler = null.prepare(graph) if name == "swap" else null.prepare_chain(graph, name)
+        homophily = partial(fr.Homophily().prepare(graph, null, "greater").evaluate, tick=no_tick)
+        chains, means = [sampler.start(None) for _ in range(n_chains)], [homophily(graph)[0]]
+        for further in np.diff([0, *lengths]):
+            for chain in chains:
+                chain.advance(int(further), rng, no_tick)
+            means.append(np.mean([homophily(chain.data()) for chain in chains]))
+        print_row([f"{n_edges:,}", name, sampler.default_sweeps, *(f"{m:.5f}" for m in means)])
 
 
 def peer(name: str = "com-dblp") -> None:
@@ -85,7 +106,7 @@ def whole(size: str = "10") -> None:
 
 
 if __name__ == "__main__":
-    if sys.argv[1:2] not in (["steps"], ["mixing"], ["peer"], ["whole"]):
+    if sys.argv[1:2] not in (["steps"], ["mixing"], ["piling"], ["peer"], ["whole"]):
         raise SystemExit(__doc__)
     use_one_core()
     globals()[sys.argv[1]](*sys.argv[2:])

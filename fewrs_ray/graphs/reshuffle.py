@@ -25,6 +25,8 @@ _BYTES_A_SLOT, _BYTES_A_PILE, _BYTES_A_LENGTH, _HEADER_BYTES = 10, 48, 200, 16_0
 _LEAST_DEFAULT_STEPS = 8
 _SLOWDOWN_BY_CROWDING = 3
 """Fitted to the steps that homophily needs to settle on graphs with very well-linked nodes."""
+_MOST_STEPS_TO_PILE_UP, _MOST_WORK_TO_PILE_UP = 40, 40_000_000
+"""In steps, and in steps times edges: about a second. Beyond that the drift check must tell."""
 
 
 class Piles(NamedTuple):
@@ -202,4 +204,19 @@ def _default_steps(graph: Graph, colours: Int32s) -> int:
     crowding = repeats / graph.edges.size
     halvings = math.log2(1 + min(crowding, 1) * len(graph.edges) / 2) / 2
     steps = halvings + _SLOWDOWN_BY_CROWDING * math.log2(1 + crowding)
-    return max(math.ceil(steps), _LEAST_DEFAULT_STEPS)
+    affordable = min(_MOST_STEPS_TO_PILE_UP, _MOST_WORK_TO_PILE_UP // len(graph.edges))
+    piling_up = min(_steps_to_pile_up(graph.degrees), affordable)
+    return math.ceil(max(steps, piling_up, _LEAST_DEFAULT_STEPS))
+
+
+def _steps_to_pile_up(degrees: Ints) -> float:
+    """Nodes of more than the square root of all ends spend the excess on repeats among themselves.
+
+    Their ends meet by chance, so the excess falls by about three times their share of all ends in
+    a step. It has settled when less than that square root is left.
+    """
+    n_ends = int(degrees.sum())
+    cutoff = math.sqrt(n_ends)
+    beyond = degrees[degrees > cutoff]
+    excess = float(np.sum(beyond - cutoff))
+    return math.log1p(excess / cutoff) * n_ends / (3 * max(int(beyond.sum()), 1))

@@ -11,6 +11,7 @@ from hypothesis import strategies as st
 from scipy.stats import chi2
 
 import fewrs_ray as fr
+from benchmarks.generated import generated_graph
 from fewrs_ray.core.errors import Cancelled
 from fewrs_ray.core.protocols import no_tick
 from fewrs_ray.graphs import reshuffle_kernels as kernels
@@ -101,6 +102,14 @@ def test_what_the_null_preserves_is_preserved_with_the_default_length(seed, kind
     chain.advance(3, np.random.default_rng(seed), no_tick)
     assert naive.kept_by(null, chain.data().edges, graph) == naive.kept_by(null, graph.edges, graph)
     assert sampler_of(chain.data(), null).default_sweeps == sampler.default_sweeps
+
+
+def test_a_few_well_linked_nodes_lengthen_the_default_up_to_a_limit():
+    """The validation's `graph_nulls` shows that such a graph then reaches the long-run mean."""
+    graphs = (generated_graph(100_000, n_nodes=n) for n in (5_000, 20_000))
+    even = graph_of(np.arange(200_000).reshape(-1, 2) % 5_000, np.zeros(5_000, int))
+    lengths = [sampler_of(g, fr.ConfigurationModel()).default_sweeps for g in (even, *graphs)]
+    assert lengths[0] == 8 and 2 * lengths[0] < lengths[1] < lengths[2] == 40
 
 
 def test_two_halves_of_an_odd_length_make_the_whole():

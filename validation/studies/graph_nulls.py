@@ -41,7 +41,8 @@ def run(setting: Setting) -> Findings:
     ):
         rejected = (r.significant for r in setting.simulate(label, 25, draw, null=null, **test))
         checks.append(marks.control(marks.at_most(label, rejected, ERROR_RATE)))
-    gaps = list(_with_well_linked_nodes(setting))
+    graphs = setting.pick(quick=[(1_000, 4)], full=[(10_000, 4), (100_000, 2)])
+    gaps = [row for graph in graphs for row in _with_well_linked_nodes(setting, *graph)]
     checks += (
         marks.near(f"{null}: standard errors from swaps", gap, 0, 4) for null, *_, gap in gaps
     )
@@ -104,12 +105,13 @@ def _in_strata(rng: Generator, n_strata: int = 2) -> fr.Graph:
     return replace(graph, colours=colours.astype(np.int32), strata=strata if n_strata > 1 else None)
 
 
-def _with_well_linked_nodes(setting: Setting) -> Iterator[Any]:
-    """The best-linked node of each colour has a sixth of its ends, and like links to like."""
-    rng, n_edges = setting.rng("well linked"), setting.pick(quick=1000, full=10_000)
+def _with_well_linked_nodes(setting: Setting, n_edges: int, power: int) -> Iterator[Any]:
+    """Like links to like. At a power of 4 the best-linked node of each colour has a sixth of its
+    ends. At 2 it has one in a hundred, so that its repeats pile up far more slowly."""
+    rng, label = setting.rng("well linked"), f"{n_edges:,} edges, power {power}"
     colours = rng.integers(2, size=(n_edges, 2))
     colours[:, 1] = np.where(rng.random(n_edges) < 0.7, colours[:, 0], colours[:, 1])
-    ranks = (rng.random((n_edges, 2)) ** 4 * (n_edges // 10)).astype(int)
+    ranks = (rng.random((n_edges, 2)) ** power * (n_edges // 10)).astype(int)
     graph = _coloured_in_turn(2 * ranks + colours, n_edges // 5)
     for null in (fr.ConfigurationModel(), fr.Polaris()):
         test = partial(setting.test, "well linked", graph, null=null, statistic="homophily")
@@ -121,4 +123,4 @@ def _with_well_linked_nodes(setting: Setting) -> Iterator[Any]:
             np.hypot(*(row["null_std"] for row in rows)),
         )
         gap = float((means[0] - means[1]) / error * np.sqrt(ours.n_resamples))
-        yield null.name, ours.mixing and ours.mixing["sweeps"], *means, gap
+        yield f"{null.name}, {label}", ours.mixing and ours.mixing["sweeps"], *means, gap
