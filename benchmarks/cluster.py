@@ -130,9 +130,7 @@ def head() -> None:
 def autoscaler() -> None:
     """Two jobs under Ray's autoscaler, whose local provider starts nodes on the head's host."""
     head_id, node = "f" * 51 + "00000", {"CPU": 1, "memory": 10**9, "object_store_memory": 10**8}
-    # Named as an outside one, since Ray's wheel lacks this provider's file of defaults.
-    local = "ray.autoscaler._private.fake_multi_node.node_provider.FakeMultiNodeProvider"
-    provider = {"type": "external", "module": local, "use_node_id_as_ip": True}
+    provider = {"type": "external", "module": "local_nodes.Provider", "use_node_id_as_ip": True}
     provider |= dict.fromkeys(("disable_node_updaters", "disable_launch_config_check"), True)
     config = {
         "cluster_name": "fewrs",

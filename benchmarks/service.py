@@ -71,7 +71,7 @@ def many_small_jobs(url: str, dataset: str) -> None:
 
 def one_long_job(url: str, polled: str) -> StatusCalls:
     graph, client = generated_graph(LONG_EDGES), fr.Client(url)
-    needs = fr.dry_run(graph, **TEST, engine="threads")
+    needs = fr.dry_run(graph, **TEST, chain="swap", engine="threads")
     sweeps = max(1, round(needs["sweeps"] * LONG_SECONDS / needs["expected_seconds"]))
     test = TEST | {"seed": 0, "sweeps": sweeps}
     results: list[fr.Result] = []
