@@ -6,4 +6,4 @@ import fewrs_ray as fr
 
 here = Path(__file__).parent
 club = fr.read_graph(here / "karate.csv", labels=here / "karate-clubs.csv")
-print(fr.run(club, null=fr.ConfigurationModel(simple=True), statistic=fr.Homophily(), seed=0))
+print(fr.run(club, null=fr.ConfigurationModel(simple=True), statistic=fr.Homophily(), seed=1))

@@ -29,6 +29,6 @@ with (
                 here / "karate.csv", kind="graph", labels=here / "karate-clubs.csv"
             )
             rewired = fr.ConfigurationModel(simple=True)  # The club has no loop or repeated tie.
-            print(client.run(club, null=rewired, statistic=fr.Homophily(), seed=0))
+            print(client.run(club, null=rewired, statistic=fr.Homophily(), seed=1))
     finally:
         server.terminate()

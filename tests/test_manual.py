@@ -74,6 +74,6 @@ def test_what_a_page_names_exists(page):
 def test_an_example_gives_its_verdict_and_leaves_nothing_running(name, tmp_path):
     script = ROOT / "examples" / f"{name}.py"
     printed = output_of([sys.executable, script], tmp_path, STARTED_BY_TEST=str(tmp_path))
-    assert "Significant at alpha 0.05" in printed
+    assert "Significant at alpha 0.05" in printed and "still drifting" not in printed
     environments = [process.info["environ"] or {} for process in psutil.process_iter(["environ"])]
     assert str(tmp_path) not in [found.get("STARTED_BY_TEST") for found in environments]
