@@ -2,6 +2,7 @@
 
 import inspect
 import pkgutil
+import sys
 from collections.abc import Callable, Mapping
 from functools import cache
 from importlib import import_module
@@ -64,6 +65,19 @@ def components(role: str) -> dict[str, Any]:
 
     plug_ins = entry_points(group=f"fewrs.{role}s")
     return built_in(role) | {e.name: e.load() for e in plug_ins if e.name not in built_in(role)}
+
+
+def plug_in_at_fault(error: BaseException) -> str | None:
+    """Found in the traceback's text, which is all that comes back from another process."""
+    from importlib.metadata import entry_points
+    from traceback import format_exception
+
+    trace = "".join(format_exception(error))
+    for entry in (one for role in ROLES for one in entry_points(group=f"fewrs.{role}s")):
+        path = getattr(sys.modules.get(entry.module), "__file__", None)
+        if path and f'File "{path}"' in trace:
+            return entry.name
+    return None
 
 
 def of_kind(role: str, kind: str | None, *, plug_ins: bool = True) -> dict[str, Any]:

@@ -5,6 +5,7 @@ import sys
 
 import click
 
+from fewrs_ray.catalogue import plug_in_at_fault
 from fewrs_ray.cli import analyses, tools
 from fewrs_ray.cli.output import say
 from fewrs_ray.core.errors import FewrsError, InputError, with_flags
@@ -56,7 +57,8 @@ def run() -> None:
     except Exception as error:
         if os.environ.get("FEWRS_DEBUG"):
             raise
-        _end(f"A fault in fewrs: {error!r}. Set FEWRS_DEBUG=1 to see where it arose.", FAULT)
+        culprit = f"the plug-in {name}" if (name := plug_in_at_fault(error)) else "fewrs"
+        _end(f"A fault in {culprit}: {error!r}. Set FEWRS_DEBUG=1 to see where it arose.", FAULT)
 
 
 def _end(message: str, status: int) -> None:

@@ -36,7 +36,7 @@ def shaping(
             for name in own:
                 if name != "name" and declared.get(name, Option()).shapes_resamples:
                     is_taken = name in shaped or name in options_of(Options)
-                    shaped[f"{name} in {role} {place + 1}" if is_taken else name] = own[name]
+                    shaped[f"{name} (of {role} {place + 1})" if is_taken else name] = own[name]
     # A search stores one side's maxima.
     return shaped | ({"alternative": spec["alternative"]} if searched else {})
 

@@ -120,8 +120,8 @@ class Plan:
             return sentence + (", wherever the run stops." if self.stops_itself else ".")
         if pooled:
             return (
-                f"{sentence}. Pooled scores give up FewRS's further promise, that the threshold "
-                "is seldom lower than the one that unlimited resamples would give."
+                f"{sentence}. Pooled scores keep that bound. They give up only FewRS's further "
+                "promise, that unlimited resamples would seldom set a higher threshold."
             )
         return (
             f"{sentence}. In at least {percent(1 - self.alpha)} of runs, the threshold is no lower "

@@ -10,6 +10,12 @@ from fewrs_ray.report.formats import inert, p_value
 from fewrs_ray.report.reading import Reading
 
 _SIDES = {"greater": "one-sided, for high values", "less": "one-sided, for low values"}
+_OF_THE_DATA = {
+    "directed": "The graph was directed: {}.",
+    "target": "The outcome was whether {}.",
+    "outcome": "The outcome was {}.",
+    "strata": "The test was stratified: {}.",
+}
 
 
 def methods_paragraph(reading: Reading) -> str:
@@ -24,6 +30,9 @@ def _design(reading: Reading) -> Iterator[str]:
     result, data = reading.result, wording.what_was_read(reading.result["data"])
     if data:
         yield f"The data had {' and '.join(data.rsplit(', ', 1))}."
+    for key, phrase in reading.provenance["descriptions"].items():
+        if key in _OF_THE_DATA:
+            yield _OF_THE_DATA[key].format(inert(phrase))
     yield (
         f"We tested {inert(reading.provenance['descriptions']['statistic'])} "
         f"({_SIDES.get(result['alternative'], 'two-sided')}). The null model "
@@ -44,8 +53,8 @@ def _sampling(reading: Reading) -> str:
     origin = "the observed data"
     if chains["start"] == "hub":
         origin = (
-            "a common hub, itself reached from the observed data by a chain of that length, so "
-            "that under the null the data and the resamples are exchangeable (Besag and "
+            "one shuffled copy, itself reached from the observed data by a chain of that length, "
+            "so that under the null the data and the resamples are exchangeable (Besag and "
             "Clifford, 1989)"
         )
     drift = {
@@ -106,4 +115,7 @@ def _outcome(reading: Reading) -> str:
         )
     passing = reading.count(found) if found else f"no {reading.noun}"
     least = "at least " if reading.list_may_be_cut else ""
-    return f"The threshold was {threshold}, and {least}{passing} passed it."
+    names = "; ".join(name for name, _ in wording.findings(reading))
+    if names:
+        names = f"{':' if len(reading.findings) == found else ', among them:'} {names}"
+    return f"The threshold was {threshold}, and {least}{passing} passed it{names}."

@@ -40,8 +40,10 @@ def report_text(result: Mapping[str, Any], *, with_warnings: bool, spell: Spelli
         blocks.append(_table(table))
         if table.caption:
             listed = f"The best {len(reading.analyses):,}" if reading.is_cut else "All"
-            rest = spell(f"{listed} are in --json, and in the CSV that --out writes.")
-            blocks.append(_wrapped(f"{table.caption} {rest}"))
+            rest = f"{listed} are in --json, and in the CSV that --out writes."
+            if reading.is_cut and len(table.columns[0].cells) == len(reading.analyses):
+                rest = "Raise --top to list more."
+            blocks.append(_wrapped(f"{table.caption} {spell(rest)}"))
     blocks.append(_wrapped(spell(conclusions.conclusion(reading))))
     blocks += (_wrapped(spell(sentence)) for sentence in conclusions.clarifications(reading))
     if with_warnings and result["warnings"]:

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from fewrs_ray.core.errors import counted
+from fewrs_ray.custom import CUSTOM
 from fewrs_ray.inference.plans import METHODS
 from fewrs_ray.inference.scores import NORMALISATIONS
 from fewrs_ray.report.formats import digits_to_tell_apart, inert, number, ordinal, p_value
@@ -83,7 +84,9 @@ def what_was_read(summary: Mapping[str, int]) -> str:
 
 
 def null_keeps(reading: Reading) -> str:
-    return inert(reading.provenance["descriptions"]["null"])
+    descriptions = reading.provenance["descriptions"]
+    keeps_strata = "strata" in descriptions and reading.spec["null"]["name"] != CUSTOM
+    return inert(descriptions["null"]) + ", within each stratum" * keeps_strata
 
 
 def introduction(reading: Reading) -> str:
@@ -163,8 +166,8 @@ def score_definition(reading: Reading) -> str:
     if reading.words.scaling:
         return f"{score_meaning(reading)}, {reading.words.scaling}"
     if NORMALISATIONS[reading.result["normalisation"]].learns_from == "pool":
-        source = "as estimated from the other data sets, with counts on a square-root scale"
-        return f"{score_meaning(reading)}, {source}"
+        source = "as estimated from the resamples and the data together"
+        return f"{score_meaning(reading)}, {source}, with counts on a square-root scale"
     holdout = reading.result["holdout"]
     source = f", as estimated from {holdout:,} further resamples" if holdout else ""
     return score_meaning(reading) + source

@@ -1,3 +1,5 @@
+from pathlib import Path
+
 import numpy as np
 import pytest
 
@@ -145,3 +147,11 @@ def test_the_python_call_repeats_the_run(make_data, arguments):
     names = {"data": make_data(), "wander": wander, "both": both}
     exec(repeating_command(Reading(first)), names)
     assert names["result"].to_dict() == first
+
+
+def test_the_methods_name_the_outcome_the_strata_and_the_findings():
+    path = Path(__file__).parents[2] / "examples/customers.csv"
+    table = fr.read_table(path, target="churned", within="plan")
+    paragraph = methods_paragraph(Reading(fr.run(table, statistic="subgroups", seed=0).to_dict()))
+    for words in ("churned = yes", "the same plan", "within each stratum", "support_calls >= 3"):
+        assert words in paragraph

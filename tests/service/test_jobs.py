@@ -134,7 +134,7 @@ def test_unknown_names_are_refused_with_the_nearest(client, dataset):
 def test_a_users_fault_found_later_is_told_apart_from_ours(server, client, dataset, tmp_path):
     with pytest.raises(fr.InputError, match="known_mean has 2 values"):
         client.run(dataset, **TOP, known_mean=[0, 0], known_std=1)
-    with pytest.raises(fr.FewrsError, match="fault of its own") as ours:
+    with pytest.raises(fr.FewrsError, match="The plug-in held failed") as ours:
         client.run(dataset, **held(tmp_path / "open", breaks=True))
     assert not isinstance(ours.value, fr.InputError)
     assert "a fault in the plug-in" in server.events("fault in a job")[-1]["traceback"]

@@ -110,3 +110,13 @@ def test_the_reference_values_hold(public_data, name):
         for row in rows
     }
     assert found == pytest.approx(wanted, rel=1e-8)
+
+
+def test_genes_that_seem_to_lie_in_rows_are_not_taken_for_patients(tmp_path):
+    path = tmp_path / "genes.csv"
+    path.write_text("Gene,p1,p2,p3\nTP53,1,0,1\nKRAS,0,1,1\nRB1,1,1,0\n")
+    with pytest.raises(fr.InputError, match="items='rows'"):
+        fr.run(fr.read_transactions(path), statistic="pairs")
+    for items, name in (("rows", "TP53"), ("columns", "p1")):
+        result = fr.run(fr.read_transactions(path, items=items), statistic="pairs")
+        assert any(name in analysis["name"] for analysis in result.analyses)

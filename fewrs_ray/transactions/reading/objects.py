@@ -63,7 +63,8 @@ def _of_sparse(matrix: Any) -> Ones:
 def _with_index_first(source: Any) -> Any:
     """A pandas index names the items, unless it merely numbers the rows."""
     has_names = is_pandas(source) and (index_names(source) or source.index.dtype.kind not in "iu")
-    return source.reset_index(allow_duplicates=True) if has_names else source
+    # A copy joins the columns of a wide table, of which pandas would otherwise warn.
+    return source.copy().reset_index(allow_duplicates=True) if has_names else source
 
 
 def _of_collections(source: Any, request: Request, notes: list[str]) -> Ones:

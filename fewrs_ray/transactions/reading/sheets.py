@@ -20,6 +20,7 @@ from fewrs_ray.transactions.reading.ones import Ones
 from fewrs_ray.transactions.reading.request import Request, left_out_of, require_columns
 from fewrs_ray.transactions.reading.strata import strata_in_column
 from fewrs_ray.transactions.reading.vocabulary import SPECIES_WORDS, TRANSACTION_WORDS
+from fewrs_ray.transactions.traits import MAY_BE_TURNED
 
 
 def of_sheet(sheet: Sheet, request: Request, notes: list[str]) -> Ones:
@@ -51,7 +52,7 @@ def _of_layout(sheet: Sheet, layout: str, request: Request, notes: list[str]) ->
     ones = of_one_hot(sheet, columns, request, notes)
     if request.items is None and 0 not in columns and sheet.first_named(SPECIES_WORDS) == 0:
         notes.append(
-            f"The items are the columns, such as {quoted(sheet.names[columns[0]])}. If they are "
+            f"{MAY_BE_TURNED} {quoted(sheet.names[columns[0]])}. If they are "
             f"the rows, such as {quoted(sheet.text(0)[0])}, give --items rows."
         )
     return ones if key is None else merged(ones, sheet, key, notes)

@@ -8,7 +8,7 @@ from fewrs_ray.core.declarations import Need, Option, Wording, documented
 from fewrs_ray.core.errors import counted, require_whole
 from fewrs_ray.core.protocols import MOST_POWER, Evaluator, NullModel, Statistic
 from fewrs_ray.transactions.statistics.itemsets import MOST_LISTED, Top, against_chance
-from fewrs_ray.transactions.traits import SUPPORTS, TWO_ITEMS
+from fewrs_ray.transactions.traits import KNOWN_ITEMS, SUPPORTS, TWO_ITEMS
 
 if TYPE_CHECKING:
     from fewrs_ray.transactions.data import Transactions
@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 
 class _MatrixStatistic(Statistic):
     kind = "transactions"
-    needs = (TWO_ITEMS,)
+    needs = (KNOWN_ITEMS, TWO_ITEMS)
     recommended_null: ClassVar = {"name": "gmmt"}
     defaults = MOST_POWER
 

@@ -8,6 +8,7 @@ from typing import Any
 from starlette.exceptions import HTTPException
 from starlette.requests import ClientDisconnect
 
+from fewrs_ray.catalogue import plug_in_at_fault
 from fewrs_ray.core.errors import Cancelled, FewrsError, InputError, with_flags
 from fewrs_ray.engines.base import ClusterError, ClusterFull
 
@@ -63,6 +64,9 @@ def problem_of(error: BaseException) -> Problem:
             return unavailable()
         case FewrsError() if not isinstance(error.__cause__, OSError):  # That would name a path.
             return Problem(500, "run-failed", with_flags(error))
+    if name := plug_in_at_fault(error):
+        detail = f"The plug-in {name} failed. Check its options; the service's log has the cause."
+        return Problem(500, "fault", detail)
     return Problem(500, "fault", "The service met a fault of its own. Its log has the cause.")
 
 
