@@ -86,7 +86,7 @@ def what_was_read(summary: Mapping[str, int]) -> str:
 def null_keeps(reading: Reading) -> str:
     descriptions = reading.provenance["descriptions"]
     keeps_strata = "strata" in descriptions and reading.spec["null"]["name"] != CUSTOM
-    return inert(descriptions["null"]) + ", within each stratum" * keeps_strata
+    return inert(descriptions["null"]) + (", within each stratum" if keeps_strata else "")
 
 
 def introduction(reading: Reading) -> str:

@@ -16,8 +16,9 @@ TWO_ITEMS = Need(
 MAY_BE_TURNED = "The items are the columns, such as"
 """Opens the note on a matrix whose rows are named as genes or species are."""
 KNOWN_ITEMS = Need(
-    "to know which are the items, since the first column seems to name genes or species",
+    "to know which are the items",
     lambda data: not any(note.startswith(MAY_BE_TURNED) for note in data.notes),
+    "The first column seems to name genes or species. "
     "Give --items rows if each of them has a row, or else --items columns.",
 )
 NO_STRATA = Need(

@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 from scipy import sparse
 
+import fewrs_ray as fr
 from fewrs_ray.transactions.read import read_transactions
 from tests.reading.forms import baskets_of, noted
 from tests.refusals import refused
@@ -159,6 +160,16 @@ def test_species_in_rows_are_not_turned_round_unasked(saved):
     assert data.descriptions()["items"] == "the columns: 'p', 'r', 'q' and 1 more"
     assert noted(data, "such as 'sedge', give --items rows")
     assert not noted(read_transactions(saved(TURNED.to_csv()), items="columns"), "--items")
+
+
+@pytest.mark.parametrize("statistic", ["pairs", "c_score", "nodf"])
+def test_a_matrix_that_may_be_turned_is_tested_only_once_its_items_are_named(saved, statistic):
+    path = saved(TURNED.to_csv())
+    test = {"null": "gmmt", "statistic": statistic, "seed": 0}
+    with pytest.raises(fr.InputError, match=r"which are the items\. The first column seems"):
+        fr.run(read_transactions(path), **test)
+    for items in ("rows", "columns"):
+        assert fr.run(read_transactions(path, items=items), **test).n_resamples >= 59
 
 
 @pytest.mark.parametrize(
