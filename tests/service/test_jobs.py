@@ -9,6 +9,7 @@ import numpy as np
 import pytest
 
 import fewrs_ray as fr
+from fewrs_server.core.problems import problem_of
 from fewrs_server.forms.remedies import for_request
 from tests.servers import wait_until
 from tests.service.helpers import (
@@ -138,6 +139,15 @@ def test_a_users_fault_found_later_is_told_apart_from_ours(server, client, datas
         client.run(dataset, **held(tmp_path / "open", breaks=True))
     assert not isinstance(ours.value, fr.InputError)
     assert "a fault in the plug-in" in server.events("fault in a job")[-1]["traceback"]
+
+
+def test_a_fault_outside_any_plug_in_is_ours_and_its_text_is_kept_back(tmp_path):
+    with pytest.raises(FileNotFoundError) as fault:
+        (tmp_path / "secret").read_text()
+    problem = problem_of(fault.value)
+    assert (problem.status, problem.code) == (500, "fault")
+    assert "a fault of its own" in problem.detail
+    assert "secret" not in problem.detail
 
 
 def test_reuse_extends_a_job_and_decides_it_again_without_redrawing(client, dataset):
