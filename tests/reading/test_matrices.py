@@ -166,7 +166,7 @@ def test_species_in_rows_are_not_turned_round_unasked(saved):
 def test_a_matrix_that_may_be_turned_is_tested_only_once_its_items_are_named(saved, statistic):
     path = saved(TURNED.to_csv())
     test = {"null": "gmmt", "statistic": statistic, "seed": 0}
-    with pytest.raises(fr.InputError, match=r"which are the items\. The first column seems"):
+    with refused(r"which are the items\. The first column seems"):
         fr.run(read_transactions(path), **test)
     for items in ("rows", "columns"):
         assert fr.run(read_transactions(path, items=items), **test).n_resamples >= 59
